@@ -1,0 +1,162 @@
+//! What is computed over the derivations of a sentence.
+//!
+//! Every engine is written against an [`MMonoid`]: a commutative sum with a zero, and for each
+//! rule an operation on the values of its premises. The value of a derivation is that of its
+//! root's operation, and the value of a sentence is the sum over its derivations.
+//!
+//! A [`Semiring`] is the common case, and every semiring is an M-monoid as it stands.
+//!
+//! | instance | value of a sentence |
+//! | --- | --- |
+//! | [`Recognition`] | whether it has a derivation |
+//! | [`Counting`] | how many, exactly |
+//! | [`Inside`] | their summed weight, which cannot underflow |
+//! | [`Real`] | the same in a plain float |
+//! | [`Tropical`] | the least cost, −ln weight |
+//! | [`Best`], [`KBest`] | the best derivations, with their weights |
+//! | [`Derivations`] | all of them, packed |
+//! | [`Height`] | the least height of one; not a semiring |
+//! | [`Product`] | two of these at once |
+
+mod best;
+mod counting;
+mod cycle;
+mod derivation;
+mod derivations;
+mod height;
+mod inside;
+mod k_best;
+mod laws;
+mod newton;
+mod product;
+mod real;
+mod recognition;
+mod semiring;
+mod tropical;
+mod weight;
+mod wide;
+
+pub use best::{Best, Ranked};
+pub use counting::{Count, Counting};
+pub use cycle::Cycle;
+pub(crate) use cycle::{Premise, Term};
+pub use derivation::Derivation;
+pub use derivations::{Derivations, Packed};
+pub use height::Height;
+pub use inside::Inside;
+pub use k_best::KBest;
+pub use laws::{BrokenLaw, Laws, check_laws};
+pub use product::Product;
+pub use real::Real;
+pub use recognition::Recognition;
+pub use semiring::{Lift, Semiring};
+pub use tropical::Tropical;
+pub(crate) use tropical::{improves, unbounded};
+pub use weight::{Weight, Weighted};
+pub use wide::Wide;
+
+use crate::Result;
+
+/// Values with a sum that is associative and commutative, and has a zero.
+///
+/// An algebra is an object, so it can hold a `k`, tensors or a callback.
+pub trait Monoid {
+    /// The values.
+    type Value: Clone + PartialEq;
+
+    /// Set this if values are machine numbers, so that computing with a zero is cheaper than
+    /// testing for one. Engines then vectorise, and may pass zeros to the operations.
+    const DENSE: bool = false;
+
+    /// The value of no derivation.
+    fn zero(&self) -> Self::Value;
+
+    /// `sum ⊕= term`.
+    fn add(&self, sum: &mut Self::Value, term: Self::Value);
+
+    /// Whether `value` is the zero.
+    #[inline]
+    fn is_zero(&self, value: &Self::Value) -> bool {
+        *value == self.zero()
+    }
+
+    /// The laws that engines may rely on: none, unless declared. Test them with [`check_laws`].
+    fn laws(&self) -> Laws {
+        Laws::empty()
+    }
+
+    /// How good a value is; the greater the better. Used only under [`Laws::INFERIOR`] or
+    /// [`Laws::VITERBI`], to order the agenda.
+    fn score(&self, _value: &Self::Value) -> f64 {
+        0.0
+    }
+}
+
+/// A multioperator monoid over rules of type `R`: a [`Monoid`] with an operation for each rule.
+///
+/// A chart may share work between derivations only if the operations distribute over the sum.
+/// Without [`Laws::DISTRIBUTIVE`] the answer is still exact, but derivations are valued one by one.
+///
+/// ```
+/// use underlink::algebra::{Laws, MMonoid, Monoid};
+/// use underlink::pregroup::{Sentence, Step, StepKind};
+///
+/// /// The least, over all parses, of the longest link.
+/// struct LongestLink;
+///
+/// impl Monoid for LongestLink {
+///     type Value = usize;
+///     fn zero(&self) -> usize { usize::MAX }
+///     fn add(&self, sum: &mut usize, term: usize) { *sum = term.min(*sum) }
+///     fn laws(&self) -> Laws { Laws::DISTRIBUTIVE | Laws::SELECTIVE }
+/// }
+///
+/// impl MMonoid<Step> for LongestLink {
+///     fn apply(&self, step: &Step, premises: &[&usize]) -> usize {
+///         let own = match step.kind() {
+///             StepKind::Link { left, right } => right - left,
+///             _ => 0,
+///         };
+///         premises.iter().fold(own, |longest, &&length| longest.max(length))
+///     }
+/// }
+///
+/// let sentence: Sentence = "n | n.r s n.l | n | n.r n n.l | n".parse()?;
+/// assert_eq!(sentence.evaluate(&LongestLink, &Default::default())?, 2);
+/// # Ok::<(), underlink::Error>(())
+/// ```
+pub trait MMonoid<R>: Monoid {
+    /// The operation of `rule`, on the values of its premises in order. It must give zero if a
+    /// premise is zero.
+    fn apply(&self, rule: &R, premises: &[&Self::Value]) -> Self::Value;
+
+    /// One value that can stand for several neighbouring premises of any operation, if the
+    /// algebra has such a product. Long rules are then evaluated two premises at a time.
+    /// An algebra returns `None` either always or never.
+    fn group(&self, _premises: &[&Self::Value]) -> Option<Self::Value> {
+        None
+    }
+
+    /// Whether the operations distribute over the sum. True of every semiring.
+    fn distributes(&self) -> bool {
+        self.laws().contains(Laws::DISTRIBUTIVE)
+    }
+
+    /// The least solution for items that derive each other; by default, by iteration.
+    fn solve(&self, cycle: &Cycle<'_, R, Self::Value>) -> Result<Vec<Self::Value>> {
+        cycle.iterate(self)
+    }
+}
+
+/// The value of one step of a derivation, where no rule means a group of premises.
+#[inline]
+pub(crate) fn operate<R, A>(algebra: &A, rule: Option<&R>, premises: &[&A::Value]) -> A::Value
+where
+    A: MMonoid<R> + ?Sized,
+{
+    match rule {
+        Some(rule) => algebra.apply(rule, premises),
+        // Engines unfold groups first for an algebra that has no product.
+        None => algebra.group(premises).unwrap_or_else(|| algebra.zero()),
+    }
+}

@@ -1,0 +1,40 @@
+use super::{Laws, Monoid, Semiring};
+
+/// Whether there is a derivation: the Boolean semiring.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Recognition;
+
+impl Monoid for Recognition {
+    type Value = bool;
+    const DENSE: bool = true;
+
+    #[inline]
+    fn zero(&self) -> bool {
+        false
+    }
+
+    #[inline]
+    fn add(&self, sum: &mut bool, term: bool) {
+        *sum |= term;
+    }
+
+    fn laws(&self) -> Laws {
+        Laws::all() - Laws::VITERBI
+    }
+
+    fn score(&self, value: &bool) -> f64 {
+        f64::from(*value)
+    }
+}
+
+impl Semiring for Recognition {
+    #[inline]
+    fn one(&self) -> bool {
+        true
+    }
+
+    #[inline]
+    fn mul(&self, left: &bool, right: &bool) -> bool {
+        left & right
+    }
+}

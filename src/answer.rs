@@ -1,0 +1,112 @@
+//! What a sentence gives back.
+
+use std::fmt;
+
+use crate::algebra::{Count, Counting, Derivation, Inside, Weighted};
+use crate::budget::Meter;
+use crate::deduction::{Deduction, Select, best_forest, saturate};
+use crate::forest::{Enumeration, Forest, Weighed};
+use crate::query::Listing;
+use crate::{Engine, Error, Query, Result};
+
+/// The answer to a [`Query`], with parses of type `P`. What was not asked for is `None`.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Answer<'a, P> {
+    /// Whether the sentence has a parse.
+    pub accepted: bool,
+    /// The engine that answered.
+    pub engine: Engine,
+    /// The number of parses.
+    pub count: Option<Count>,
+    /// The natural logarithm of the summed weight: −∞ with no parse, and ∞ if the sum diverges.
+    pub log_inside: Option<f64>,
+    /// The parses that were asked for.
+    pub parses: Parses<'a, P>,
+}
+
+/// Parses, each found when it is taken. After an error there are no more.
+pub struct Parses<'a, P>(Option<Box<dyn Iterator<Item = Result<P>> + Send + 'a>>);
+
+impl<'a, P> Parses<'a, P> {
+    pub(crate) fn new(parses: impl Iterator<Item = Result<P>> + Send + 'a) -> Self {
+        Self(Some(Box::new(parses)))
+    }
+}
+
+impl<P> Iterator for Parses<'_, P> {
+    type Item = Result<P>;
+
+    fn next(&mut self) -> Option<Result<P>> {
+        let next = self.0.as_mut()?.next();
+        if !matches!(next, Some(Ok(_))) {
+            self.0 = None;
+        }
+        next
+    }
+}
+
+impl<P> fmt::Debug for Parses<'_, P> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Parses").finish_non_exhaustive()
+    }
+}
+
+impl<'a, P: 'a> Answer<'a, P> {
+    /// An answer with no parses listed. With `accepted` false it is complete.
+    pub(crate) fn new(accepted: bool, engine: Engine, query: &Query) -> Self {
+        Self {
+            accepted,
+            engine,
+            count: query.count.then(|| 0.into()),
+            log_inside: query.inside.then_some(f64::NEG_INFINITY),
+            parses: Parses(None),
+        }
+    }
+
+    /// The same answer with `f` applied to each parse.
+    pub(crate) fn map<Q>(self, mut f: impl FnMut(P) -> Result<Q> + Send + 'a) -> Answer<'a, Q> {
+        let Self { accepted, engine, count, log_inside, parses } = self;
+        let parses = Parses::new(parses.map(move |parse| parse.and_then(&mut f)));
+        Answer { accepted, engine, count, log_inside, parses }
+    }
+}
+
+impl<'a, R: Clone + Weighted + Send + 'a> Answer<'a, Derivation<R>> {
+    /// Answers with the agenda: best-first if that is enough, and from the whole forest if not.
+    pub(crate) fn deduce<D: Deduction<Rule = R>>(
+        system: &D,
+        engine: Engine,
+        query: &Query,
+        meter: Meter,
+    ) -> Result<Self> {
+        let forest = match query.listing {
+            Listing::Best(k) if !query.sums() => best_forest(system, k, Select::Auto, &meter)?,
+            _ => saturate(system, &meter)?,
+        };
+        Self::from_forest(forest, engine, query, meter)
+    }
+
+    fn from_forest(forest: Forest<R>, engine: Engine, query: &Query, meter: Meter) -> Result<Self> {
+        let mut answer = Self::new(!forest.is_empty(), engine, query);
+        if !answer.accepted {
+            return Ok(answer);
+        }
+        if query.count {
+            answer.count = Some(if forest.is_cyclic() { Count::INFINITE } else { forest.total(&Counting, &meter)? });
+        }
+        if query.inside {
+            answer.log_inside = Some(forest.total(&Inside, &meter)?.ln());
+        }
+        // A failure to list leaves the values above standing.
+        let parses = match query.listing {
+            Listing::Best(0) => return Ok(answer),
+            Listing::All if forest.is_cyclic() => {
+                Err(Error::diverges("there are infinitely many parses; ask for the k best instead"))
+            }
+            _ => Weighed::best(forest, &meter).map(|best| Parses::new(Enumeration::new(best, meter).take(query.k()))),
+        };
+        answer.parses = parses.unwrap_or_else(|error| Parses::new(std::iter::once(Err(error))));
+        Ok(answer)
+    }
+}

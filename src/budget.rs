@@ -1,0 +1,147 @@
+//! Limits on the memory and time that one sentence may take.
+
+use std::cell::Cell;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use crate::{Error, ErrorKind, Result};
+
+/// The memory and time that one sentence may take. Past either, the answer is an error of kind
+/// [`ErrorKind::Limit`].
+///
+/// The default is 1 GiB and no time limit. Memory counts the engines' own tables; what an
+/// algebra's values hold on the heap is not counted.
+#[derive(Clone, Debug)]
+pub struct Budget {
+    memory: usize,
+    timeout: Option<Duration>,
+    stop: Option<Arc<AtomicBool>>,
+}
+
+impl Default for Budget {
+    fn default() -> Self {
+        Self { memory: 1 << 30, timeout: None, stop: None }
+    }
+}
+
+impl Budget {
+    /// Allows this many bytes.
+    #[must_use]
+    pub fn memory(self, bytes: usize) -> Self {
+        Self { memory: bytes, ..self }
+    }
+
+    /// Allows this long, from the question to the last parse that is taken from its answer.
+    #[must_use]
+    pub fn timeout(self, timeout: Duration) -> Self {
+        Self { timeout: Some(timeout), ..self }
+    }
+
+    /// Ends the work with [`ErrorKind::Interrupted`] once another thread sets `flag`.
+    #[must_use]
+    pub fn stop_on(self, flag: Arc<AtomicBool>) -> Self {
+        Self { stop: Some(flag), ..self }
+    }
+
+    pub(crate) fn start(&self) -> Meter {
+        Meter {
+            deadline: self.timeout.and_then(|timeout| Instant::now().checked_add(timeout)),
+            budget: self.clone(),
+            used: Cell::new(0),
+            work: Cell::new(0),
+        }
+    }
+}
+
+/// A running budget. A clone shares the deadline, and counts on from the memory used so far:
+/// hand one to work whose memory is freed when it ends.
+#[derive(Clone, Debug)]
+pub(crate) struct Meter {
+    budget: Budget,
+    deadline: Option<Instant>,
+    used: Cell<usize>,
+    work: Cell<usize>,
+}
+
+impl Meter {
+    /// Units of work between two looks at the clock.
+    const STRIDE: usize = 1 << 14;
+
+    /// Counts memory that stays in use.
+    #[inline]
+    pub fn charge(&self, bytes: usize) -> Result<()> {
+        self.used.set(self.used.get().saturating_add(bytes));
+        self.afford(0)
+    }
+
+    /// Fails if `bytes` more would not fit.
+    #[inline]
+    pub fn afford(&self, bytes: usize) -> Result<()> {
+        if self.used.get().saturating_add(bytes) <= self.budget.memory { Ok(()) } else { Err(self.exhausted()) }
+    }
+
+    pub fn budget(&self) -> &Budget {
+        &self.budget
+    }
+
+    /// The whole memory budget.
+    pub fn memory(&self) -> usize {
+        self.budget.memory
+    }
+
+    #[cold]
+    pub fn exhausted(&self) -> Error {
+        let (size, unit) = match self.budget.memory {
+            bytes if bytes >= 1 << 20 => (bytes >> 20, "MiB"),
+            bytes => (bytes, "bytes"),
+        };
+        Error::limit(format!("this needs more than the memory budget of {size} {unit}"))
+    }
+
+    /// Makes room for `more` elements, and counts the room.
+    #[inline]
+    pub fn reserve<T>(&self, vec: &mut Vec<T>, more: usize) -> Result<()> {
+        if vec.capacity() - vec.len() >= more { Ok(()) } else { self.grow(vec, more) }
+    }
+
+    #[cold]
+    fn grow<T>(&self, vec: &mut Vec<T>, more: usize) -> Result<()> {
+        let left = self.budget.memory.saturating_sub(self.used.get()) / size_of::<T>().max(1);
+        let more = more.max(vec.len().min(left / 2)).max(16);
+        // Tables index each other with `u32`.
+        if vec.len().saturating_add(more) >= u32::MAX as usize {
+            return Err(Error::limit("a table needs more than 2^32 elements"));
+        }
+        self.charge((vec.len() + more - vec.capacity()).saturating_mul(size_of::<T>()))?;
+        vec.try_reserve_exact(more).map_err(|_| Error::limit("the system has no more memory"))
+    }
+
+    #[inline]
+    pub fn push<T>(&self, vec: &mut Vec<T>, element: T) -> Result<()> {
+        self.reserve(vec, 1)?;
+        vec.push(element);
+        Ok(())
+    }
+
+    /// Counts about `work` steps, and now and then looks at the clock and the stop flag.
+    #[inline]
+    pub fn tick(&self, work: usize) -> Result<()> {
+        self.work.set(self.work.get() + work);
+        if self.work.get() < Self::STRIDE { Ok(()) } else { self.look() }
+    }
+
+    #[cold]
+    fn look(&self) -> Result<()> {
+        self.work.set(0);
+        if self.budget.stop.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
+            return Err(Error::new(ErrorKind::Interrupted, "interrupted"));
+        }
+        match (self.deadline, self.budget.timeout) {
+            (Some(deadline), Some(timeout)) if Instant::now() > deadline => {
+                Err(Error::limit(format!("this needs more than the time budget of {timeout:?}")))
+            }
+            _ => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,172 @@
+//! Answers lines on all cores, in input order and in constant memory.
+//!
+//! Each worker takes the next line and writes its record to a buffer. A finished record waits in a
+//! bounded queue for its turn. A record that outgrows the buffer waits for its turn and then
+//! streams. (rayon's ordered collections would hold a whole batch, and cannot stream one record.)
+
+use std::collections::BTreeMap;
+use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
+use std::num::NonZeroUsize;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::thread;
+
+use indicatif::{ProgressBar, ProgressStyle};
+use serde_json::value::RawValue;
+
+use super::input::Input;
+use super::options::QueryOptions;
+use super::{Run, Status, tell};
+use crate::report::{Id, write_failure, write_record};
+use crate::{Error, Result, Sentence};
+
+/// The bytes of one record that are buffered before it streams.
+const RECORD: usize = 1 << 16;
+/// The bytes of finished records that may wait.
+const WAITING: usize = 16 << 20;
+const MOST_THREADS: usize = 1024;
+
+/// A line as a sentence, and its own id if it has one.
+pub type Read<'a> = (Option<&'a RawValue>, Result<Sentence>);
+
+struct Output {
+    out: BufWriter<Stdout>,
+    /// The record whose turn it is.
+    turn: usize,
+    waiting: BTreeMap<usize, (Vec<u8>, Result<bool>)>,
+    waiting_bytes: usize,
+    status: Status,
+    failure: Option<io::Error>,
+}
+
+struct Printer {
+    output: Mutex<Output>,
+    moved: Condvar,
+    stop: Arc<AtomicBool>,
+    progress: ProgressBar,
+    flushes: bool,
+    check: bool,
+}
+
+impl Printer {
+    /// Locks the output once `ready` holds, or the run has stopped.
+    fn when(&self, ready: impl Fn(&Output) -> bool) -> MutexGuard<'_, Output> {
+        let output = self.output.lock().unwrap_or_else(PoisonError::into_inner);
+        let waits = |output: &mut Output| !ready(output) && !self.stop.load(Ordering::Relaxed);
+        self.moved.wait_while(output, waits).unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn emit(&self, output: &mut Output, bytes: &[u8]) {
+        if output.failure.is_none() {
+            let written = output.out.write_all(bytes);
+            output.failure = written.and_then(|()| if self.flushes { output.out.flush() } else { Ok(()) }).err();
+            self.stop.fetch_or(output.failure.is_some(), Ordering::Relaxed);
+        }
+    }
+
+    fn finish(&self, index: usize, bytes: Vec<u8>, outcome: Result<bool>) {
+        const OVERHEAD: usize = 256;
+        let output = &mut *self.when(|output| output.turn == index || output.waiting_bytes < WAITING);
+        output.waiting_bytes += bytes.capacity() + OVERHEAD;
+        output.waiting.insert(index, (bytes, outcome));
+        while let Some((bytes, outcome)) = output.waiting.remove(&output.turn) {
+            self.emit(output, &bytes);
+            output.waiting_bytes -= bytes.capacity() + OVERHEAD;
+            output.turn += 1;
+            self.progress.inc(1);
+            match outcome {
+                Ok(false) if self.check => output.status = output.status.max(Status::Rejected),
+                Err(error) if output.failure.is_none() => {
+                    self.progress.suspend(|| tell(format_args!("error: {error}")));
+                    output.status = Status::Failed;
+                }
+                _ => {}
+            }
+        }
+        self.moved.notify_all();
+    }
+}
+
+struct Record<'a> {
+    printer: &'a Printer,
+    index: usize,
+    bytes: Vec<u8>,
+}
+
+impl Write for Record<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.bytes.extend_from_slice(bytes);
+        if self.bytes.len() >= RECORD {
+            self.printer.emit(&mut self.printer.when(|output| output.turn == self.index), &self.bytes);
+            self.bytes.clear();
+            if self.printer.stop.load(Ordering::Relaxed) {
+                return Err(io::ErrorKind::BrokenPipe.into());
+            }
+        }
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// A running count on standard error, unless the answers themselves show progress.
+fn progress(typed: bool) -> ProgressBar {
+    if typed || io::stdout().is_terminal() || !io::stderr().is_terminal() {
+        return ProgressBar::hidden();
+    }
+    let style = ProgressStyle::with_template("{spinner} {human_pos} sentences in {elapsed}");
+    ProgressBar::new_spinner().with_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()))
+}
+
+/// Answers every line of `input`, which `read` turns into a sentence.
+pub fn run(input: Input, options: &QueryOptions, read: impl Fn(&str) -> Read<'_> + Sync) -> Run {
+    let Input { lines, origin } = input;
+    let (mut query, stop) = (options.query(), Arc::new(AtomicBool::new(false)));
+    query.budget = query.budget.stop_on(stop.clone());
+    let out = BufWriter::with_capacity(RECORD, io::stdout());
+    let output =
+        Output { out, turn: 0, waiting: BTreeMap::new(), waiting_bytes: 0, status: Status::Complete, failure: None };
+    let printer = Printer {
+        output: Mutex::new(output),
+        moved: Condvar::new(),
+        stop,
+        progress: progress(origin.typed),
+        flushes: origin.interactive || io::stdout().is_terminal(),
+        check: options.check,
+    };
+    let answer = |record: &mut Record, line: Result<(usize, String)>| {
+        let (number, (id, sentence)) = match &line {
+            Ok((number, text)) => (*number, read(text)),
+            Err(error) => (error.line().unwrap_or(0), (None, Err(error.clone()))),
+        };
+        let (id, place) = (id.map_or(Id::Line(number), Id::Given), |error: Error| origin.place(error, number));
+        match sentence.map_err(place) {
+            Ok(sentence) => write_record(record, options.format, id, &sentence, &query, &place),
+            Err(error) => write_failure(record, options.format, id, &error).map(|()| Err(error)),
+        }
+    };
+    let most = lines.size_hint().1.unwrap_or(MOST_THREADS).min(MOST_THREADS);
+    let lines = Mutex::new(lines.fuse().enumerate());
+    let work = || {
+        while !printer.stop.load(Ordering::Relaxed) {
+            let Some((index, line)) = lines.lock().unwrap_or_else(PoisonError::into_inner).next() else { break };
+            let mut record = Record { printer: &printer, index, bytes: Vec::with_capacity(512) };
+            let outcome = answer(&mut record, line).unwrap_or_else(|error| Err(error.into()));
+            printer.finish(index, record.bytes, outcome);
+        }
+    };
+    let threads = options.threads.or(thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get);
+    thread::scope(|scope| {
+        for _ in 1..threads.min(most) {
+            // With fewer threads than were asked for, the output is the same.
+            let _ = thread::Builder::new().stack_size(8 << 20).spawn_scoped(scope, work);
+        }
+        work();
+    });
+    printer.progress.finish_and_clear();
+    let mut output = printer.output.into_inner().unwrap_or_else(PoisonError::into_inner);
+    output.failure.map_or_else(|| output.out.flush(), Err)?;
+    Ok(output.status)
+}

@@ -1,0 +1,91 @@
+//! The `underlink` command. It is in the library only so that other front ends can install it, and
+//! is no part of the API.
+
+mod batch;
+mod input;
+mod options;
+mod parse;
+mod reduce;
+
+use std::ffi::OsString;
+use std::io::{self, Write};
+
+use clap::{Parser, Subcommand};
+
+use crate::Error;
+
+/// An exact weighted chart parser.
+#[derive(Parser)]
+#[command(name = "underlink", bin_name = "underlink", version, after_help = EXIT_STATUS)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+const EXIT_STATUS: &str =
+    "Exit status: 0 if the run completes, 1 if --check meets a sentence with no parse, 2 on any error.";
+
+#[derive(Subcommand)]
+enum Command {
+    /// Parse sentences
+    Parse(parse::Arguments),
+    /// Reduce bare pregroup types, as in "n | n.r s n.l | n"
+    Reduce(reduce::Arguments),
+}
+
+/// How a run that reached its end went.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+enum Status {
+    #[default]
+    Complete = 0,
+    Rejected = 1,
+    Failed = 2,
+}
+
+/// Why a run stopped early.
+enum Stop {
+    Error(Error),
+    /// Standard output failed.
+    Output(io::Error),
+}
+
+impl From<Error> for Stop {
+    fn from(error: Error) -> Self {
+        Self::Error(error)
+    }
+}
+
+impl From<io::Error> for Stop {
+    fn from(error: io::Error) -> Self {
+        Self::Output(error)
+    }
+}
+
+type Run = Result<Status, Stop>;
+
+/// Writes to standard error, where a failure has nowhere to be reported.
+fn tell(message: impl std::fmt::Display) {
+    let _ = writeln!(io::stderr(), "{message}");
+}
+
+/// Runs a command line, and returns its exit status.
+pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    let command = match Cli::try_parse_from(arguments) {
+        Ok(cli) => cli.command,
+        Err(error) => {
+            let _ = error.print();
+            return if error.use_stderr() { Status::Failed } else { Status::Complete } as u8;
+        }
+    };
+    let outcome = match command {
+        Command::Parse(arguments) => parse::run(arguments),
+        Command::Reduce(arguments) => reduce::run(arguments),
+    };
+    match outcome {
+        Ok(status) => return status as u8,
+        Err(Stop::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => return Status::Complete as u8,
+        Err(Stop::Output(error)) => tell(format_args!("error: cannot write the output: {error}")),
+        Err(Stop::Error(error)) => tell(format_args!("error: {error}")),
+    }
+    Status::Failed as u8
+}

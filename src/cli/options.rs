@@ -1,0 +1,123 @@
+//! Options that several commands share.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+
+use crate::query::Listing;
+use crate::report::Format;
+use crate::{Budget, Engine, Error, Grammar, Query, Result};
+
+#[derive(Args)]
+pub struct GrammarOptions {
+    /// The grammar: .pg [default: built-in English]
+    #[arg(short, long, value_name = "FILE")]
+    pub grammar: Option<PathBuf>,
+    /// What a sentence must reduce to, in place of the grammar's own target
+    #[arg(long, value_name = "TYPE")]
+    pub target: Option<String>,
+    /// Split at white space only, and take words exactly as they are
+    #[arg(long)]
+    pub tokenized: bool,
+}
+
+impl GrammarOptions {
+    pub fn load(&self) -> Result<Grammar> {
+        let mut grammar = match &self.grammar {
+            Some(path) => Grammar::open(path)?,
+            None => Grammar::read(include_str!("../../examples/toy.pg"), "pg")?,
+        };
+        if let Some(target) = &self.target {
+            grammar.set_target(target).map_err(in_option("--target"))?;
+        }
+        Ok(grammar)
+    }
+
+    pub fn sentence(&self, grammar: &Grammar, text: &str) -> Result<crate::Sentence> {
+        if self.tokenized { grammar.tokenized(text.split_whitespace()) } else { grammar.sentence(text) }
+    }
+}
+
+/// Says which option an error is in.
+pub fn in_option(name: &'static str) -> impl Fn(Error) -> Error {
+    move |error| Error::new(error.kind(), format!("{name}: {error}"))
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "What to compute")]
+pub struct QueryOptions {
+    /// List the N best parses, best first; 0 lists none
+    #[arg(short, value_name = "N", default_value_t = 1, group = "listing")]
+    k: usize,
+    /// List every parse, best first, as they are found
+    #[arg(long, group = "listing")]
+    all: bool,
+    /// Count the parses, exactly
+    #[arg(long)]
+    count: bool,
+    /// Sum the weights of all parses
+    #[arg(long)]
+    inside: bool,
+    /// Force an engine
+    #[arg(long, default_value = "auto", help_heading = "How to run", value_parser = engines())]
+    engine: Engine,
+    /// The form of the output
+    #[arg(long, value_enum, default_value_t, help_heading = "How to run")]
+    pub format: Format,
+    /// The number of threads; the output does not depend on it [default: all cores]
+    #[arg(long, value_name = "N", help_heading = "How to run")]
+    pub threads: Option<NonZeroUsize>,
+    /// Exit with 1 if a sentence has no parse
+    #[arg(long, help_heading = "How to run")]
+    pub check: bool,
+    #[command(flatten)]
+    budget: BudgetOptions,
+}
+
+fn engines() -> impl TypedValueParser<Value = Engine> {
+    PossibleValuesParser::new(Engine::ALL.iter().map(|engine| engine.name())).try_map(|name| name.parse::<Engine>())
+}
+
+impl QueryOptions {
+    pub fn query(&self) -> Query {
+        let listing = if self.all { Listing::All } else { Listing::Best(self.k) };
+        Query { listing, count: self.count, inside: self.inside, engine: self.engine, budget: self.budget.budget() }
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "How to run")]
+pub struct BudgetOptions {
+    /// The memory budget for one sentence, as in 500M or 2GiB [default: 1G]
+    #[arg(long, value_name = "SIZE", value_parser = size)]
+    max_memory: Option<usize>,
+    /// The time budget for one sentence [default: none]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    timeout: Option<Duration>,
+}
+
+impl BudgetOptions {
+    pub fn budget(&self) -> Budget {
+        let budget = self.max_memory.into_iter().fold(Budget::default(), Budget::memory);
+        self.timeout.into_iter().fold(budget, Budget::timeout)
+    }
+}
+
+/// Units are powers of 1,024, however they are spelt.
+fn size(text: &str) -> Result<usize, &'static str> {
+    let (number, unit) = text.split_at(text.find(|c: char| c.is_alphabetic()).unwrap_or(text.len()));
+    let unit = unit.to_lowercase();
+    let power = ["", "k", "m", "g", "t"].iter().position(|&u| u == unit.trim_end_matches('b').trim_end_matches('i'));
+    match (number.trim().parse::<f64>(), power) {
+        (Ok(number), Some(power)) if number > 0.0 => Ok((number * 1024f64.powi(power as i32)) as usize),
+        _ => Err("expected a positive size, such as 500M or 2G"),
+    }
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text.parse().ok().filter(|&seconds: &f64| seconds > 0.0);
+    seconds.and_then(|s| Duration::try_from_secs_f64(s).ok()).ok_or("expected a positive number of seconds")
+}

@@ -1,0 +1,122 @@
+//! Weighted deduction: say what follows from what, and the [`Agenda`] computes under any algebra.
+//!
+//! ```
+//! use underlink::Weight;
+//! use underlink::algebra::Counting;
+//! use underlink::deduction::{Agenda, Deduction, Inferences, ItemId};
+//!
+//! /// The ways to climb a staircase by one or two steps at a time.
+//! struct Stairs(u32);
+//!
+//! impl Deduction for Stairs {
+//!     type Item = u32;
+//!     type Rule = Weight;
+//!     type Index = ();
+//!
+//!     fn axioms(&self, out: &mut Inferences<Self>) {
+//!         out.derive(0, Weight::ONE, &[]);
+//!     }
+//!
+//!     fn infer(&self, &height: &u32, id: ItemId, _: &mut (), out: &mut Inferences<Self>) {
+//!         for next in height + 1..=self.0.min(height + 2) {
+//!             out.derive(next, Weight::ONE, &[id]);
+//!         }
+//!     }
+//!
+//!     fn is_goal(&self, &height: &u32) -> bool {
+//!         height == self.0
+//!     }
+//! }
+//!
+//! let ways = Agenda::default().evaluate(&Stairs(10), &Counting)?.value;
+//! assert_eq!(ways.to_u64(), Some(89));
+//! # Ok::<(), underlink::Error>(())
+//! ```
+
+mod agenda;
+mod best_first;
+mod chart;
+
+use std::hash::Hash;
+
+pub use agenda::{Agenda, Outcome, Select};
+pub(crate) use agenda::{best_forest, saturate};
+use smallvec::SmallVec;
+
+use crate::algebra::Weighted;
+
+/// A deduction system for one input: items, and the rules that derive them from each other.
+///
+/// Each way to derive an item must be reported exactly once, or counts and sums are wrong.
+pub trait Deduction: Sized {
+    /// What is proved.
+    type Item: Clone + Eq + Hash;
+    /// What an algebra sees of one inference. An inference of weight 0 is absent.
+    type Rule: Clone + Weighted;
+    /// Where the system files finished items so as to find partners for later ones. It is `()`
+    /// if no rule has two premises.
+    type Index: Default;
+
+    /// Reports the inferences that have no premise.
+    fn axioms(&self, out: &mut Inferences<Self>);
+
+    /// Files a newly finished item in `index`, and reports each inference whose premises are this
+    /// item and items that were finished before it. It is called once for an item.
+    fn infer(&self, item: &Self::Item, id: ItemId, index: &mut Self::Index, out: &mut Inferences<Self>);
+
+    /// Whether a derivation of `item` is a derivation of the whole input.
+    fn is_goal(&self, item: &Self::Item) -> bool;
+
+    /// An upper bound on the log weight of all that must be added to `item` to reach a goal.
+    ///
+    /// With a bound for every item, the agenda finds best derivations best-first, and the tighter
+    /// the bound, the sooner (A*). `Some(0.0)` will do if no rule weighs more than 1. A bound of −∞
+    /// drops the item under every algebra.
+    fn estimate(&self, _item: &Self::Item) -> Option<f64> {
+        None
+    }
+
+    /// The bytes that `item` holds on the heap, to be counted against the budget.
+    fn heap_size(&self, _item: &Self::Item) -> usize {
+        0
+    }
+}
+
+/// A finished item, as a premise. It means something only in the run that gave it out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct ItemId(u32);
+
+/// Where a [`Deduction`] reports its inferences.
+pub struct Inferences<D: Deduction> {
+    found: Vec<Inference<D>>,
+}
+
+struct Inference<D: Deduction> {
+    conclusion: D::Item,
+    rule: Option<D::Rule>,
+    premises: SmallVec<[u32; 4]>,
+}
+
+impl<D: Deduction> Inferences<D> {
+    /// Reports that `rule` derives `conclusion` from `premises`.
+    #[inline]
+    pub fn derive(&mut self, conclusion: D::Item, rule: D::Rule, premises: &[ItemId]) {
+        if !rule.weight().is_zero() {
+            self.push(conclusion, Some(rule), premises);
+        }
+    }
+
+    /// Reports that `group` stands for `premises`, some of those of a long rule. This binarises a
+    /// rule unseen: derivations and operations get the members in the group's place.
+    ///
+    /// A group is never a goal, is concluded in no other way, and does not contain itself.
+    #[inline]
+    pub fn group(&mut self, group: D::Item, premises: &[ItemId]) {
+        self.push(group, None, premises);
+    }
+
+    #[inline]
+    fn push(&mut self, conclusion: D::Item, rule: Option<D::Rule>, premises: &[ItemId]) {
+        self.found.push(Inference { conclusion, rule, premises: premises.iter().map(|id| id.0).collect() });
+    }
+}

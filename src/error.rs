@@ -1,0 +1,157 @@
+//! The one error type of the library.
+
+use std::fmt;
+
+/// A result whose error is [`Error`].
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why there is no answer. A sentence with no parse is an answer, and never an error.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A grammar, sentence or option is malformed.
+    Input,
+    /// The work needs more than its [`Budget`](crate::Budget), or passes a fixed limit.
+    Limit,
+    /// A forced engine or order cannot settle this question for this sentence.
+    Undecided,
+    /// A cycle makes the answer unbounded.
+    Diverges,
+    /// The engine or formalism never answers this kind of question.
+    Unsupported,
+    /// The budget's stop flag was raised.
+    Interrupted,
+    /// A file could not be read or written.
+    Io,
+}
+
+impl ErrorKind {
+    /// The name in JSON output, such as `"input"`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Input => "input",
+            Self::Limit => "limit",
+            Self::Undecided => "undecided",
+            Self::Diverges => "diverges",
+            Self::Unsupported => "unsupported",
+            Self::Interrupted => "interrupted",
+            Self::Io => "io",
+        }
+    }
+}
+
+/// A kind, a cause, and as much of the place as is known.
+///
+/// It displays as `file:line:column: cause`.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct Error(Box<Details>);
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct Details {
+    kind: ErrorKind,
+    cause: String,
+    file: Option<String>,
+    line: Option<usize>,
+    column: Option<usize>,
+}
+
+impl Error {
+    /// An error with no place.
+    pub fn new(kind: ErrorKind, cause: impl Into<String>) -> Self {
+        let cause = cause.into();
+        Self(Box::new(Details { kind, cause, file: None, line: None, column: None }))
+    }
+
+    pub(crate) fn input(cause: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Input, cause)
+    }
+
+    pub(crate) fn limit(cause: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Limit, cause)
+    }
+
+    pub(crate) fn diverges(cause: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Diverges, cause)
+    }
+
+    pub(crate) fn unsupported(cause: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Unsupported, cause)
+    }
+
+    /// What kind of error this is.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    /// What went wrong, without the place.
+    pub fn cause(&self) -> &str {
+        &self.0.cause
+    }
+
+    /// The file, if known.
+    pub fn file(&self) -> Option<&str> {
+        self.0.file.as_deref()
+    }
+
+    /// The line, from 1, if known.
+    pub fn line(&self) -> Option<usize> {
+        self.0.line
+    }
+
+    /// The column in characters, from 1, if known.
+    pub fn column(&self) -> Option<usize> {
+        self.0.column
+    }
+
+    /// Names the file, unless one is named already.
+    #[must_use]
+    pub fn in_file(mut self, file: impl fmt::Display) -> Self {
+        self.0.file.get_or_insert_with(|| file.to_string());
+        self
+    }
+
+    /// Names the line, unless one is named already.
+    #[must_use]
+    pub fn on_line(mut self, line: usize) -> Self {
+        self.0.line.get_or_insert(line);
+        self
+    }
+
+    /// Moves the column right by the text that stands before the piece that was read.
+    pub(crate) fn after(mut self, before: &str) -> Self {
+        self.0.column = Some(self.0.column.unwrap_or(1) + before.chars().count());
+        self
+    }
+}
+
+impl From<std::io::Error> for Error {
+    fn from(error: std::io::Error) -> Self {
+        Self::new(ErrorKind::Io, error.to_string())
+    }
+}
+
+impl fmt::Display for Details {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (&self.file, self.line, self.column) {
+            (Some(file), Some(line), Some(column)) => write!(f, "{file}:{line}:{column}: "),
+            (Some(file), Some(line), None) => write!(f, "{file}:{line}: "),
+            (Some(file), None, _) => write!(f, "{file}: "),
+            (None, Some(line), Some(column)) => write!(f, "line {line}, column {column}: "),
+            (None, Some(line), None) => write!(f, "line {line}: "),
+            (None, None, Some(column)) => write!(f, "column {column}: "),
+            (None, None, None) => Ok(()),
+        }?;
+        f.write_str(&self.cause)
+    }
+}
+
+/// A user's text for a message: in backquotes, cut short, with control characters escaped.
+pub(crate) fn quote(text: &str) -> String {
+    const LONGEST: usize = 60;
+    let mut quoted = String::from("`");
+    for c in text.chars().take(LONGEST) {
+        if c.is_control() { quoted.extend(c.escape_default()) } else { quoted.push(c) }
+    }
+    quoted + if text.chars().nth(LONGEST).is_some() { "…`" } else { "`" }
+}

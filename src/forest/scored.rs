@@ -1,0 +1,169 @@
+//! Hypergraphs that are read from the goal down. A chart can be one without storing its edges.
+
+use std::borrow::Borrow;
+use std::hash::Hash;
+
+use smallvec::SmallVec;
+
+use super::{Component, Forest};
+use crate::Result;
+use crate::algebra::{Derivation, Weighted, improves, unbounded};
+use crate::budget::Meter;
+
+pub(crate) trait Hypergraph {
+    type Node: Copy + Eq + Hash;
+    type Rule: Clone;
+
+    fn goal(&self) -> Option<Self::Node>;
+
+    /// Visits the edges into `node` whose premises all have derivations, always in one order.
+    fn edges(&self, node: Self::Node, visit: impl FnMut(Option<&Self::Rule>, &[Self::Node]));
+}
+
+/// A hypergraph that knows a log weight for each node: the best one, or the sum.
+pub(crate) trait Scored: Hypergraph {
+    fn score(&self, node: Self::Node) -> f64;
+
+    fn rule_score(&self, rule: &Self::Rule) -> f64;
+
+    /// Which edge is best, where ties on a cycle must be broken so that derivations end.
+    fn best_edge(&self, _node: Self::Node) -> Option<usize> {
+        None
+    }
+
+    #[inline]
+    fn edge_score(&self, rule: Option<&Self::Rule>, premises: &[Self::Node]) -> f64 {
+        premises.iter().fold(rule.map_or(0.0, |rule| self.rule_score(rule)), |sum, &p| sum + self.score(p))
+    }
+}
+
+/// One edge into a node.
+pub(super) type Choice<G> = (Option<<G as Hypergraph>::Rule>, SmallVec<[<G as Hypergraph>::Node; 2]>);
+
+/// The derivation below `root` that `choose` picks, node by node in preorder.
+pub(super) fn descend<G: Hypergraph>(
+    root: G::Node,
+    meter: &Meter,
+    mut choose: impl FnMut(G::Node) -> Result<Choice<G>>,
+) -> Result<Derivation<G::Rule>> {
+    let mut steps: Vec<(G::Rule, usize)> = Vec::new();
+    let (mut stack, mut visited) = (vec![(root, usize::MAX)], 0);
+    while let Some((node, mut parent)) = stack.pop() {
+        visited += 1;
+        meter.tick(8)?;
+        meter.afford(visited * 4 * size_of::<(G::Rule, usize, G::Node)>())?;
+        let (rule, premises) = choose(node)?;
+        if let Some(rule) = rule {
+            if let Some((_, arity)) = steps.get_mut(parent) {
+                *arity += 1;
+            }
+            parent = steps.len();
+            steps.push((rule, 0));
+        }
+        stack.extend(premises.into_iter().rev().map(|premise| (premise, parent)));
+    }
+    Ok(Derivation { steps })
+}
+
+/// The best derivation of a node: the first that an [`Enumeration`](super::Enumeration) gives.
+pub(crate) fn best_below<G: Scored>(graph: &G, root: G::Node, meter: &Meter) -> Result<Derivation<G::Rule>> {
+    descend::<G>(root, meter, |node| {
+        let (forced, mut index) = (graph.best_edge(node), 0);
+        let (mut best, mut choice) = (f64::NEG_INFINITY, (None, SmallVec::new()));
+        graph.edges(node, |rule, premises| {
+            let score = if forced == Some(index) { f64::INFINITY } else { graph.edge_score(rule, premises) };
+            if score > best || index == 0 {
+                (best, choice) = (score, (rule.cloned(), premises.into()));
+            }
+            index += 1;
+        });
+        Ok(choice)
+    })
+}
+
+/// A forest, owned or borrowed, with a score for each node. One more node stands above its goals.
+pub(crate) struct Weighed<F, R> {
+    forest: F,
+    scores: Vec<f64>,
+    /// Empty unless the scores are best weights.
+    best_edges: Vec<u32>,
+    rule_score: fn(&R) -> f64,
+}
+
+impl<R, F: Borrow<Forest<R>>> Weighed<F, R> {
+    /// With every derivation as good as every other. The forest must have no cycle.
+    pub(super) fn level(forest: F) -> Self {
+        let scores = vec![0.0; forest.borrow().nodes() + 1];
+        Self { forest, scores, best_edges: Vec::new(), rule_score: |_| 0.0 }
+    }
+
+    /// With the best log weight of each node.
+    pub fn best(owner: F, meter: &Meter) -> Result<Self>
+    where
+        R: Weighted,
+    {
+        let forest = owner.borrow();
+        let rule_score = |rule: &R| rule.weight().ln();
+        let (mut scores, mut best_edges) = (vec![f64::NEG_INFINITY; forest.nodes()], vec![0; forest.nodes()]);
+        let mut relax = |node: u32, better: fn(f64, f64) -> bool| -> Result<bool> {
+            let mut changed = false;
+            for ((rule, premises), index) in forest.incoming(node).zip(0..) {
+                meter.tick(1)?;
+                let score = premises.iter().fold(rule.map_or(0.0, rule_score), |sum, &p| sum + scores[p as usize]);
+                if better(score, scores[node as usize]) {
+                    (scores[node as usize], best_edges[node as usize], changed) = (score, index, true);
+                }
+            }
+            Ok(changed)
+        };
+        'components: for component in forest.components() {
+            match component {
+                Component::Node(node) => drop(relax(node, |new, old| new > old)?),
+                Component::Cycle(nodes) => {
+                    for _ in 0..=nodes.len() {
+                        let round = |changed, node| relax(node, improves).map(|now| changed | now);
+                        if !nodes.clone().try_fold(false, round)? {
+                            continue 'components;
+                        }
+                    }
+                    return Err(unbounded());
+                }
+            }
+        }
+        scores.push(forest.goals().map(|goal| scores[goal]).fold(f64::NEG_INFINITY, f64::max));
+        Ok(Self { forest: owner, scores, best_edges, rule_score })
+    }
+}
+
+impl<R: Clone, F: Borrow<Forest<R>>> Hypergraph for Weighed<F, R> {
+    type Node = u32;
+    type Rule = R;
+
+    fn goal(&self) -> Option<u32> {
+        let forest = self.forest.borrow();
+        (!forest.is_empty()).then_some(forest.nodes() as u32)
+    }
+
+    fn edges(&self, node: u32, mut visit: impl FnMut(Option<&R>, &[u32])) {
+        let forest = self.forest.borrow();
+        if node as usize == forest.nodes() {
+            forest.goals.iter().for_each(|&goal| visit(None, &[goal]));
+        } else {
+            forest.incoming(node).for_each(|(rule, premises)| visit(rule, premises));
+        }
+    }
+}
+
+impl<R: Clone, F: Borrow<Forest<R>>> Scored for Weighed<F, R> {
+    fn score(&self, node: u32) -> f64 {
+        self.scores[node as usize]
+    }
+
+    fn rule_score(&self, rule: &R) -> f64 {
+        (self.rule_score)(rule)
+    }
+
+    fn best_edge(&self, node: u32) -> Option<usize> {
+        self.best_edges.get(node as usize).map(|&index| index as usize)
+    }
+}

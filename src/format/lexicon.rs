@@ -1,0 +1,94 @@
+//! The line syntax that `.pg` and `.lambek` files share.
+
+use std::fmt::{self, Write};
+
+use super::lines::at;
+use crate::error::quote;
+use crate::{Error, Result, Weight};
+
+pub(super) enum Line<'a> {
+    Blank,
+    /// `%name rest`
+    Directive(&'a str, &'a str),
+    /// `word, word : rest`
+    Entry(Vec<String>, &'a str),
+}
+
+fn uncommented(text: &str) -> &str {
+    text.split_once('#').map_or(text, |(before, _)| before).trim_end()
+}
+
+/// Errors are placed within `line`.
+pub(super) fn read_line(line: &str) -> Result<Line<'_>> {
+    let mut rest = line.trim_start();
+    if rest.is_empty() || rest.starts_with('#') {
+        return Ok(Line::Blank);
+    }
+    if rest.starts_with('%') {
+        let text = uncommented(rest);
+        let (name, rest) = text.split_at(text.find(char::is_whitespace).unwrap_or(text.len()));
+        return Ok(Line::Directive(name, rest.trim_start()));
+    }
+    let fault = |piece: &str, cause: &str| at(line, piece, Error::input(cause));
+    let mut words = Vec::new();
+    loop {
+        let (word, after) = if rest.starts_with('"') {
+            read_quoted(rest).ok_or_else(|| fault(rest, "a `\"` is never closed"))?
+        } else {
+            let (word, after) = rest.split_at(rest.find(ends_word).unwrap_or(rest.len()));
+            (word.to_owned(), after)
+        };
+        if word.trim().is_empty() {
+            return Err(fault(rest, "expected a word; put punctuation in double quotes, as in `\",\"`"));
+        }
+        words.push(word);
+        rest = after.trim_start();
+        if let Some(after) = rest.strip_prefix(':') {
+            return Ok(Line::Entry(words, uncommented(after)));
+        }
+        rest = rest.strip_prefix(',').ok_or_else(|| fault(rest, "expected `:` or `,` after a word"))?.trim_start();
+    }
+}
+
+fn ends_word(c: char) -> bool {
+    c.is_whitespace() || matches!(c, ',' | ':')
+}
+
+/// The text within the double quotes that `text` begins with, and what follows. `\"` and `\\`
+/// are the escapes.
+pub(super) fn read_quoted(text: &str) -> Option<(String, &str)> {
+    let (mut word, mut chars) = (String::new(), text[1..].chars());
+    loop {
+        match chars.next()? {
+            '"' => return Some((word, chars.as_str())),
+            '\\' if chars.as_str().starts_with(['"', '\\']) => word.extend(chars.next()),
+            c => word.push(c),
+        }
+    }
+}
+
+/// Writes a word so that [`read_line`] reads it back.
+pub(super) fn write_word(out: &mut impl Write, word: &str) -> fmt::Result {
+    if word.starts_with(['"', '#', '%', '\u{feff}']) || word.contains(ends_word) {
+        write!(out, "\"{}\"", word.replace('\\', "\\\\").replace('"', "\\\""))
+    } else {
+        out.write_str(word)
+    }
+}
+
+/// Takes the `[weight]` out of one alternative: what is before it, the weight, and what is after.
+pub(super) fn take_weight<'a>(line: &str, text: &'a str) -> Result<(&'a str, Weight, &'a str)> {
+    let Some(open) = text.find('[') else { return Ok((text, Weight::ONE, &text[text.len()..])) };
+    let unclosed = || at(line, &text[open..], Error::input("a `[` is never closed"));
+    let (number, after) = text[open + 1..].split_once(']').ok_or_else(unclosed)?;
+    Ok((&text[..open], number.parse().map_err(|error| at(line, number, error))?, after.trim_start()))
+}
+
+/// Fails unless `rest` is empty.
+pub(super) fn expect_end(line: &str, rest: &str) -> Result<()> {
+    if rest.is_empty() { Ok(()) } else { Err(at(line, rest, Error::input(format!("unexpected {}", quote(rest))))) }
+}
+
+pub(super) fn unknown_directive(line: &str, name: &str, known: &str) -> Error {
+    at(line, name, Error::input(format!("unknown directive {}; there are {known}", quote(name))))
+}

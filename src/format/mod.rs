@@ -1,0 +1,12 @@
+//! Reading and writing files. `docs/formats.md` describes each format.
+
+mod lexicon;
+mod lines;
+mod pg;
+mod tagged;
+
+pub(crate) use lines::extension;
+pub use lines::{Lines, read_text};
+pub(crate) use pg::{read_entries, read_order};
+pub use tagged::read_tagged;
+pub(crate) use tagged::{read_id, read_record};

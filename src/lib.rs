@@ -1,0 +1,60 @@
+//! An exact weighted chart parser for pregroup grammars.
+//!
+//! ```
+//! use underlink::Query;
+//! use underlink::pregroup::Dictionary;
+//!
+//! let dictionary: Dictionary = "
+//!     fruit   : n [0.7] | n n.l [0.3]
+//!     flies   : n [0.6] | n.r s [0.4]
+//!     like    : n.r s n.l [0.7] | s.r s n.l [0.3]
+//!     bananas : n
+//! ".parse()?;
+//! let sentence = dictionary.sentence("fruit flies like bananas")?;
+//!
+//! let answer = sentence.parse(&Query::new().all().count())?;
+//! assert_eq!(answer.count, Some(2.into()));
+//! let parses = answer.parses.collect::<Result<Vec<_>, _>>()?;
+//! assert_eq!(parses[0].types[2].as_str(), "n.r s n.l");
+//! assert_eq!(parses[1].types[1].as_str(), "n.r s");
+//! # Ok::<(), underlink::Error>(())
+//! ```
+//!
+//! Each layer uses only those below it:
+//!
+//! | layer | job |
+//! | --- | --- |
+//! | [`Grammar`], [`Sentence`], [`Parse`], [`report`] | One front for every formalism |
+//! | [`mod@format`], [`draw`] | Text to grammars; parses to pictures |
+//! | [`pregroup`] | The items and rules of a formalism, and its special engines |
+//! | [`deduction`] | Any deduction system, on the agenda |
+//! | [`forest`] | All derivations, packed |
+//! | [`algebra`] | What is computed over them |
+//!
+//! The library never prints, and bad input is an [`Error`], never a panic.
+
+pub mod algebra;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
+pub mod deduction;
+pub mod draw;
+pub mod forest;
+pub mod format;
+pub mod pregroup;
+pub mod report;
+
+mod answer;
+mod budget;
+mod error;
+mod front;
+mod limits;
+mod query;
+mod words;
+
+pub use algebra::Weight;
+pub use answer::{Answer, Parses};
+pub use budget::Budget;
+pub use error::{Error, ErrorKind, Result};
+pub use front::{Grammar, Parse, Sentence};
+pub use query::{Engine, Query};

@@ -1,0 +1,29 @@
+//! Fixed limits on input. `docs/limits.md` states each.
+
+use crate::{Error, Result};
+
+/// The depth of brackets in a type, category or term.
+pub const NESTING: usize = 200;
+/// The number of `.l` or `.r` on one simple type.
+pub const ADJOINTS: i32 = 200;
+/// The number of simple types in one type.
+pub const TYPE_LENGTH: usize = 100_000;
+/// The number of basic types that an order relates.
+pub const ORDERED_TYPES: usize = 2_000;
+/// The bytes in one line, once it is decompressed and decoded.
+pub const LINE: usize = 64 << 20;
+/// The bytes in a grammar or model, once it is decompressed and decoded.
+pub const FILE: usize = 128 << 20;
+/// The number of words in a sentence.
+const WORDS: usize = 2_000_000;
+
+pub fn check_words(words: usize) -> Result<()> {
+    if words <= WORDS { Ok(()) } else { Err(Error::limit(format!("a sentence has more than {WORDS} words"))) }
+}
+
+/// The number of entries of all the words of a sentence.
+const ENTRIES: usize = 10_000_000;
+
+pub fn check_entries(entries: usize) -> Result<()> {
+    if entries <= ENTRIES { Ok(()) } else { Err(Error::limit(format!("a sentence has more than {ENTRIES} entries"))) }
+}

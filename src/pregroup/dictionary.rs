@@ -1,0 +1,109 @@
+//! Words and their types.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::sentence::distinct;
+use super::{Entry, Order, Sentence};
+use crate::Result;
+use crate::words::{Token, compose};
+
+/// A pregroup grammar. [`str::parse`] reads the `.pg` format, and `Display` writes it.
+///
+/// ```
+/// use underlink::pregroup::Dictionary;
+///
+/// let dictionary: Dictionary = "Alice, Bob : n \n loves : n.r s n.l".parse()?;
+/// let parse = dictionary.sentence("Alice loves Bob")?.best()?.expect("it reduces to s");
+/// assert_eq!(parse.links, [(0, 1), (3, 4)]);
+/// # Ok::<(), underlink::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Dictionary {
+    words: Arc<BTreeMap<String, Vec<Entry>>>,
+    unknown: Vec<Entry>,
+    /// The settings that each sentence starts from.
+    blank: Sentence,
+}
+
+impl Dictionary {
+    /// No words, and the target `s`.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Gives a word more entries. The weights of a repeated type add.
+    pub fn insert(&mut self, word: &str, entries: impl IntoIterator<Item = Entry>) {
+        let known = Arc::make_mut(&mut self.words).entry(compose(word).into_owned()).or_default();
+        *known = distinct(std::mem::take(known).into_iter().chain(entries));
+    }
+
+    /// Sets the entries of words that are not listed.
+    pub fn set_unknown(&mut self, entries: impl IntoIterator<Item = Entry>) {
+        self.unknown = distinct(entries);
+    }
+
+    /// Sets the types that a sentence may reduce to.
+    pub fn set_targets(&mut self, targets: impl IntoIterator<Item = Entry>) {
+        self.blank.set_targets(targets);
+    }
+
+    /// Sets the order on basic types.
+    pub fn set_order(&mut self, order: Order) {
+        self.blank.set_order(order);
+    }
+
+    /// Allows or forbids links inside one word's type. They are forbidden by default.
+    pub fn set_intra_word(&mut self, allowed: bool) {
+        self.blank.set_intra_word(allowed);
+    }
+
+    /// The listed words, sorted, with their entries.
+    pub fn words(&self) -> impl Iterator<Item = (&str, &[Entry])> {
+        self.words.iter().map(|(word, entries)| (word.as_str(), entries.as_slice()))
+    }
+
+    /// The entries of words that are not listed.
+    pub fn unknown(&self) -> &[Entry] {
+        &self.unknown
+    }
+
+    /// The types that a sentence may reduce to.
+    pub fn targets(&self) -> &[Entry] {
+        &self.blank.targets
+    }
+
+    /// The order on basic types.
+    pub fn order(&self) -> &Order {
+        &self.blank.order
+    }
+
+    /// Whether links inside one word's type are allowed.
+    pub fn intra_word(&self) -> bool {
+        self.blank.intra_word
+    }
+
+    /// Splits `text` at white space and looks its words up. A word that is not listed is tried in
+    /// lower case, and with its end punctuation split off.
+    pub fn sentence(&self, text: &str) -> Result<Sentence> {
+        self.look_up(self.split(text)?)
+    }
+
+    /// Looks words up exactly as they are.
+    pub fn tokenized(&self, words: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Sentence> {
+        self.look_up(Token::exact(words)?)
+    }
+
+    pub(crate) fn split(&self, text: &str) -> Result<Vec<Token>> {
+        Token::split(text, |word| self.words.contains_key(word))
+    }
+
+    pub(crate) fn look_up(&self, tokens: Vec<Token>) -> Result<Sentence> {
+        let entries = |token: &Token| self.words.get(&token.key).unwrap_or(&self.unknown);
+        crate::limits::check_entries(tokens.iter().map(|token| entries(token).len()).sum())?;
+        let mut sentence = self.blank.clone();
+        sentence.entries = tokens.iter().map(entries).cloned().collect();
+        sentence.words = tokens.into_iter().map(|token| token.text).collect();
+        Ok(sentence)
+    }
+}

@@ -1,0 +1,139 @@
+//! The items of pregroup parsing, and their rules as a system for the agenda.
+//!
+//! With S, T suffixes, P a prefix of a later column, and ε the empty affix:
+//!
+//! ```text
+//!                       ⊢ Span(ε, ε)     of neighbouring columns
+//! Span(S, P)            ⊢ Arc(xS, Py)    if x contracts with y
+//! Arc(S, P)             ⊢ Span(S, P)
+//! Below(T, S) Arc(S, P) ⊢ Span(T, P)
+//! Span(T, P)            ⊢ Below(T, S)    if PS is an entry; Below(T, ε) is the next column's Span(T, ε)
+//! ```
+//!
+//! A span is built from its last outermost link, so each parse has one derivation.
+
+use hashbrown::HashMap;
+
+use super::Step;
+use super::lattice::{Lattice, NONE, children};
+use crate::deduction::{Deduction, Inferences, ItemId};
+use crate::forest::span;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Item {
+    /// The suffix in `slot`, the columns between, and `prefix` contract to 1.
+    Span { slot: u32, prefix: u32 },
+    /// A span whose two ends are linked to each other.
+    Arc { suffix: u32, prefix: u32 },
+    /// A span, and then an entry that leaves just `suffix` to link rightward.
+    Below { slot: u32, suffix: u32 },
+}
+
+impl Lattice<'_> {
+    pub fn goal(&self) -> Item {
+        Item::Span { slot: 0, prefix: self.prefixes.len() as u32 - 1 }
+    }
+}
+
+pub(super) struct System<'a> {
+    lattice: &'a Lattice<'a>,
+    /// For each column, the summed best log weights of those before it. `None` if a link weighs
+    /// more than 1, so that there is no such bound.
+    best_before: Option<Vec<f64>>,
+}
+
+impl<'a> System<'a> {
+    pub fn new(lattice: &'a Lattice<'a>) -> Self {
+        let best_before = lattice.sentence.link_weights.values().all(|weight| weight.ln() <= 0.0).then(|| {
+            let best = lattice.columns.iter().map(|column| lattice.best_weight(column).ln());
+            best.scan(0.0, |sum, best| Some(std::mem::replace(sum, *sum + best))).collect()
+        });
+        Self { lattice, best_before }
+    }
+}
+
+/// The finished items that meet at one suffix: each `Below` by its slot, and each `Arc` by its prefix.
+#[derive(Default)]
+pub(super) struct Meeting {
+    belows: Vec<(u32, ItemId)>,
+    arcs: Vec<(u32, ItemId)>,
+}
+
+impl Deduction for System<'_> {
+    type Item = Item;
+    type Rule = Step;
+    type Index = HashMap<u32, Meeting>;
+
+    fn axioms(&self, out: &mut Inferences<Self>) {
+        for (index, column) in self.lattice.columns.iter().enumerate() {
+            if let Some(slot) = self.lattice.slot_before(index) {
+                out.derive(Item::Span { slot, prefix: column.prefixes.start }, Step::JOIN, &[]);
+            }
+        }
+    }
+
+    fn infer(&self, item: &Item, id: ItemId, index: &mut Self::Index, out: &mut Inferences<Self>) {
+        let lattice = self.lattice;
+        let Lattice { prefixes, suffixes, columns, .. } = lattice;
+        match *item {
+            Item::Span { slot, prefix } => {
+                let column = prefixes[prefix as usize].column as usize;
+                for split in span(&lattice.splits, &columns[column].splits).iter().filter(|s| s.prefix == prefix) {
+                    let conclusion = match suffixes[split.suffix as usize].parent {
+                        NONE => Item::Span { slot, prefix: columns[column + 1].prefixes.start },
+                        _ => Item::Below { slot, suffix: split.suffix },
+                    };
+                    out.derive(conclusion, lattice.entry_step(split), &[id]);
+                }
+                if slot == 0 {
+                    return;
+                }
+                for suffix in children(suffixes, lattice.suffix_in[slot as usize]) {
+                    for prefix in children(prefixes, prefix) {
+                        if lattice
+                            .alphabet
+                            .contracts(suffixes[suffix as usize].simple, prefixes[prefix as usize].simple)
+                        {
+                            out.derive(Item::Arc { suffix, prefix }, lattice.link_step(suffix, prefix), &[id]);
+                        }
+                    }
+                }
+            }
+            Item::Arc { suffix, prefix } => {
+                let slot = lattice.slot_of[suffix as usize];
+                if slot != NONE {
+                    out.derive(Item::Span { slot, prefix }, Step::JOIN, &[id]);
+                }
+                let meeting = index.entry(suffix).or_default();
+                meeting.arcs.push((prefix, id));
+                for &(slot, below) in &meeting.belows {
+                    out.derive(Item::Span { slot, prefix }, Step::JOIN, &[below, id]);
+                }
+            }
+            Item::Below { slot, suffix } => {
+                let meeting = index.entry(suffix).or_default();
+                meeting.belows.push((slot, id));
+                for &(prefix, arc) in &meeting.arcs {
+                    out.derive(Item::Span { slot, prefix }, Step::JOIN, &[id, arc]);
+                }
+            }
+        }
+    }
+
+    fn is_goal(&self, item: &Item) -> bool {
+        *item == self.lattice.goal()
+    }
+
+    /// The best entries of the columns that the item does not cover.
+    fn estimate(&self, item: &Item) -> Option<f64> {
+        let (lattice, best_before) = (self.lattice, self.best_before.as_ref()?);
+        let after = |suffix: u32| lattice.suffixes.get(suffix as usize).map_or(0, |s| s.column as usize + 1);
+        let at = |prefix: u32| lattice.prefixes[prefix as usize].column as usize;
+        let (from, to) = match *item {
+            Item::Span { slot, prefix } => (after(lattice.suffix_in[slot as usize]), at(prefix)),
+            Item::Arc { suffix, prefix } => (after(suffix), at(prefix)),
+            Item::Below { slot, suffix } => (after(lattice.suffix_in[slot as usize]), after(suffix)),
+        };
+        Some(best_before[from] + (best_before[best_before.len() - 1] - best_before[to]))
+    }
+}

@@ -1,0 +1,319 @@
+//! A sentence compiled for the charts.
+//!
+//! A word's type splits into a prefix that links leftward and a suffix that links rightward. Each
+//! word is a *column* with a trie of its prefixes and a trie of its suffixes, which grows leftward.
+//! The target's right adjoint is a last word, so that a parse links everything.
+//!
+//! No link stays inside a column. A word that may link to itself is therefore spread over one
+//! column for each simple type: its entry `x y z` becomes `x g | g.r y g | g.r z`, where the *glue*
+//! `g` is the entry's own and holds the columns to one choice.
+
+use std::ops::Range;
+
+use super::alphabet::{Alphabet, Numbering};
+use super::step::Kind;
+use super::{Entry, Sentence, Step};
+use crate::budget::Meter;
+use crate::forest::span;
+use crate::{Result, Weight};
+
+pub(super) const NONE: u32 = u32::MAX;
+
+pub(super) struct Lattice<'a> {
+    pub sentence: &'a Sentence,
+    pub alphabet: Alphabet,
+    /// With an empty one at the end.
+    pub columns: Vec<Column>,
+    pub choices: Vec<Choice>,
+    pub prefixes: Vec<Affix>,
+    pub suffixes: Vec<Affix>,
+    pub splits: Vec<Split>,
+    /// For each suffix, the splits that end in it.
+    splits_of: Vec<Range<u32>>,
+    /// Suffixes that can grow have a *slot*, their place in a row of the chart. Slot 0 stands for
+    /// the start of the sentence.
+    pub slot_of: Vec<u32>,
+    pub suffix_in: Vec<u32>,
+    /// For each simple type, the suffixes that begin with a left partner of it, by `Opener::slot`.
+    pub openers: Vec<Vec<Opener>>,
+    simples: Vec<u32>,
+    glue: Vec<bool>,
+}
+
+pub(super) struct Column {
+    /// `NONE` for the target.
+    pub word: u32,
+    pub choices: Range<u32>,
+    /// In each trie the empty affix comes first, and a parent before its children.
+    pub prefixes: Range<u32>,
+    pub suffixes: Range<u32>,
+    pub splits: Range<u32>,
+}
+
+/// An entry, or one column's piece of it.
+pub(super) struct Choice {
+    pub kind: Kind,
+    pub weight: Weight,
+    simples: Range<u32>,
+}
+
+/// A node of a trie: its parent and one more simple type.
+pub(super) struct Affix {
+    pub parent: u32,
+    pub simple: u32,
+    pub column: u32,
+    first_child: u32,
+    next_sibling: u32,
+}
+
+/// A choice as one prefix and one suffix.
+#[derive(Clone, Copy)]
+pub(super) struct Split {
+    pub prefix: u32,
+    pub suffix: u32,
+    pub choice: u32,
+    closes: u32,
+    opens: u32,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Opener {
+    /// The slot of the suffix's parent.
+    pub slot: u32,
+    pub suffix: u32,
+}
+
+pub(super) fn children(trie: &[Affix], parent: u32) -> impl Iterator<Item = u32> {
+    let some = |node: u32| (node != NONE).then_some(node);
+    std::iter::successors(some(trie[parent as usize].first_child), move |&node| some(trie[node as usize].next_sibling))
+}
+
+fn plant(trie: &mut Vec<Affix>, column: u32) -> u32 {
+    trie.push(Affix { parent: NONE, simple: NONE, column, first_child: NONE, next_sibling: NONE });
+    trie.len() as u32 - 1
+}
+
+#[inline]
+fn extend(trie: &mut Vec<Affix>, parent: u32, simple: u32) -> u32 {
+    if let Some(child) = children(trie, parent).find(|&child| trie[child as usize].simple == simple) {
+        return child;
+    }
+    let child = trie.len() as u32;
+    let next_sibling = std::mem::replace(&mut trie[parent as usize].first_child, child);
+    trie.push(Affix { parent, simple, column: trie[parent as usize].column, first_child: NONE, next_sibling });
+    child
+}
+
+/// The columns and their choices, before the tries are built.
+#[derive(Default)]
+struct Layout<'a> {
+    numbering: Numbering<'a>,
+    columns: Vec<Column>,
+    choices: Vec<Choice>,
+    simples: Vec<u32>,
+    glue: Vec<u32>,
+}
+
+impl<'a> Layout<'a> {
+    fn choice(&mut self, kind: Kind, weight: Weight) {
+        let start = self.choices.last().map_or(0, |choice| choice.simples.end);
+        self.choices.push(Choice { kind, weight, simples: start..self.simples.len() as u32 });
+    }
+
+    fn column(&mut self, word: u32) {
+        let choices = self.columns.last().map_or(0, |column| column.choices.end)..self.choices.len() as u32;
+        self.columns.push(Column { word, choices, prefixes: 0..0, suffixes: 0..0, splits: 0..0 });
+    }
+
+    fn word(&mut self, word: u32, entries: &'a [Entry]) {
+        let column = self.columns.len() as u32;
+        for (entry, index) in entries.iter().zip(0..) {
+            self.simples.extend(entry.ty.simples().iter().map(|simple| self.numbering.simple(simple, column)));
+            self.choice(Kind::Entry(word, index), entry.weight);
+        }
+        self.column(word);
+    }
+
+    fn spread(&mut self, word: u32, entries: &'a [Entry], width: usize) {
+        for place in 0..width {
+            let column = self.columns.len() as u32;
+            for (entry, index) in entries.iter().zip(0..) {
+                // No real name is empty. One entry needs no glue.
+                let mut glue = |z, wanted: bool| {
+                    let number = (wanted && entries.len() > 1).then(|| self.numbering.number("", z, column));
+                    self.glue.extend(number);
+                    number
+                };
+                let (left, right) = (glue(3 * index + 1, place > 0), glue(3 * index, place + 1 < width));
+                let own = entry.ty.simples().get(place).map(|simple| self.numbering.simple(simple, column));
+                self.simples.extend([left, own, right].into_iter().flatten());
+                match place {
+                    0 => self.choice(Kind::Entry(word, index as u32), entry.weight),
+                    _ => self.choice(Kind::Join, Weight::ONE),
+                }
+            }
+            self.column(word);
+        }
+    }
+}
+
+impl<'a> Lattice<'a> {
+    /// A rough cost of one simple type in all the tables.
+    const BYTES_A_SIMPLE: usize = 128;
+
+    pub fn new(sentence: &'a Sentence, meter: &Meter) -> Result<Self> {
+        let mut layout = Layout::default();
+        for (entries, word) in sentence.entries.iter().zip(0..) {
+            let lengths = || entries.iter().map(|entry| entry.ty.simples().len());
+            meter.tick(entries.len())?;
+            if sentence.intra_word && entries.iter().any(|entry| may_link_inside(sentence, entry)) {
+                let width = lengths().max().unwrap_or(0);
+                meter.charge(3 * width * entries.len() * Self::BYTES_A_SIMPLE)?;
+                layout.spread(word, entries, width);
+            } else {
+                meter.charge((entries.len() + lengths().sum::<usize>()) * Self::BYTES_A_SIMPLE)?;
+                layout.word(word, entries);
+            }
+        }
+        for (target, index) in sentence.targets.iter().zip(0..) {
+            layout.simples.extend(layout.numbering.target(target.ty.simples(), layout.columns.len() as u32));
+            layout.choice(Kind::Target(index), target.weight);
+        }
+        layout.column(NONE);
+        layout.column(NONE);
+
+        let alphabet = layout.numbering.finish(&sentence.order);
+        let mut glue = vec![false; alphabet.len()];
+        layout.glue.iter().for_each(|&number| glue[number as usize] = true);
+        let room = layout.simples.len();
+        let mut lattice = Self {
+            sentence,
+            openers: vec![Vec::new(); alphabet.len()],
+            alphabet,
+            columns: layout.columns,
+            choices: layout.choices,
+            prefixes: Vec::with_capacity(room),
+            suffixes: Vec::with_capacity(room),
+            splits: Vec::with_capacity(room),
+            splits_of: Vec::with_capacity(room),
+            slot_of: Vec::with_capacity(room),
+            suffix_in: vec![NONE],
+            simples: layout.simples,
+            glue,
+        };
+        for column in 0..lattice.columns.len() as u32 {
+            meter.tick(64)?;
+            lattice.build_tries(column);
+            lattice.index(column, meter)?;
+        }
+        Ok(lattice)
+    }
+
+    fn build_tries(&mut self, column: u32) {
+        let (no_prefix, no_suffix) = (plant(&mut self.prefixes, column), plant(&mut self.suffixes, column));
+        let first_split = self.splits.len();
+        for choice in self.columns[column as usize].choices.clone() {
+            let simples = span(&self.simples, &self.choices[choice as usize].simples);
+            // A simple type with no partner on one side must link to the other.
+            let earliest = simples.iter().rposition(|&x| !self.alphabet.partner_after(x, column)).map_or(0, |k| k + 1);
+            let latest =
+                simples.iter().position(|&x| !self.alphabet.partner_before(x, column)).unwrap_or(simples.len());
+            if earliest > latest {
+                continue;
+            }
+            let (start, real) = (self.splits.len(), |x: u32| u32::from(!self.glue[x as usize]));
+            let (mut prefix, mut closes, mut suffix, mut opens) = (no_prefix, 0, no_suffix, 0);
+            for k in 0..=latest {
+                if k > 0 {
+                    (prefix, closes) =
+                        (extend(&mut self.prefixes, prefix, simples[k - 1]), closes + real(simples[k - 1]));
+                }
+                if k >= earliest {
+                    self.splits.push(Split { prefix, suffix, choice, closes, opens });
+                }
+            }
+            for k in (earliest..simples.len()).rev() {
+                (suffix, opens) = (extend(&mut self.suffixes, suffix, simples[k]), opens + real(simples[k]));
+                if let Some(split) = self.splits.get_mut(start + k - earliest) {
+                    (split.suffix, split.opens) = (suffix, opens);
+                }
+            }
+        }
+        self.splits[first_split..].sort_by_key(|split| split.suffix);
+        let column = &mut self.columns[column as usize];
+        column.prefixes = no_prefix..self.prefixes.len() as u32;
+        column.suffixes = no_suffix..self.suffixes.len() as u32;
+        column.splits = first_split as u32..self.splits.len() as u32;
+    }
+
+    fn index(&mut self, column: u32, meter: &Meter) -> Result<()> {
+        let Column { suffixes, splits, .. } = &self.columns[column as usize];
+        let mut next = splits.start;
+        for suffix in suffixes.clone() {
+            let own = self.splits[next as usize..].iter().take_while(|split| split.suffix == suffix).count() as u32;
+            self.splits_of.push(next..next + own);
+            next += own;
+            if self.suffixes[suffix as usize].first_child == NONE {
+                self.slot_of.push(NONE);
+                continue;
+            }
+            let slot = self.suffix_in.len() as u32;
+            self.slot_of.push(slot);
+            self.suffix_in.push(suffix);
+            for child in children(&self.suffixes, suffix) {
+                for &partner in self.alphabet.right_partners(self.suffixes[child as usize].simple) {
+                    meter.push(&mut self.openers[partner as usize], Opener { slot, suffix: child })?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    pub fn splits_of(&self, suffix: u32) -> &[Split] {
+        span(&self.splits, &self.splits_of[suffix as usize])
+    }
+
+    /// The slot of the empty suffix just before `column`, if it has one.
+    #[inline]
+    pub fn slot_before(&self, column: usize) -> Option<u32> {
+        let slot = column.checked_sub(1).map_or(0, |c| self.slot_of[self.columns[c].suffixes.start as usize]);
+        (slot != NONE).then_some(slot)
+    }
+
+    #[inline]
+    pub fn entry_step(&self, split: &Split) -> Step {
+        let Choice { kind, weight, .. } = self.choices[split.choice as usize];
+        Step {
+            kind,
+            weight,
+            closes: split.closes,
+            opens: split.opens,
+            column: self.prefixes[split.prefix as usize].column,
+        }
+    }
+
+    /// The link from the first simple type of `suffix` to the last of `prefix`.
+    #[inline]
+    pub fn link_step(&self, suffix: u32, prefix: u32) -> Step {
+        let (suffix, prefix) = (&self.suffixes[suffix as usize], &self.prefixes[prefix as usize]);
+        let (left, right) = (self.columns[suffix.column as usize].word, self.columns[prefix.column as usize].word);
+        if right == NONE || self.glue[prefix.simple as usize] {
+            return Step::JOIN;
+        }
+        let weight = self.sentence.link_weight(left as usize, right as usize);
+        Step { kind: Kind::Link(left, right), weight, ..Step::JOIN }
+    }
+
+    /// The greatest weight in a column, or 1 if it is empty.
+    pub fn best_weight(&self, column: &Column) -> Weight {
+        let weights = span(&self.choices, &column.choices).iter().map(|choice| choice.weight);
+        weights.max_by(|a, b| a.ln().total_cmp(&b.ln())).unwrap_or(Weight::ONE)
+    }
+}
+
+/// Never false where a link inside the entry is possible.
+fn may_link_inside(sentence: &Sentence, entry: &Entry) -> bool {
+    // The innermost such link joins neighbours.
+    entry.ty.simples().windows(2).any(|pair| sentence.order.contracts(&pair[0], &pair[1]))
+}

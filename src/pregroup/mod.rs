@@ -1,0 +1,43 @@
+//! Pregroup grammars.
+//!
+//! A simple type contracts with its right adjoint after it, and its left adjoint before it:
+//!
+//! ```
+//! use underlink::pregroup::{Sentence, Type};
+//!
+//! let x: Type = "n.r s".parse()?;
+//! assert_eq!(x.left().right(), x);
+//! assert_eq!(x.right().to_string(), "s.r n.r.r");
+//!
+//! let reduces = |text: &str| Ok::<_, underlink::Error>(text.parse::<Sentence>()?.best()?.is_some());
+//! assert!(reduces("n | n.r s")?);
+//! assert!(reduces("s n.l | n")?);
+//! assert!(!reduces("n.r s | n")?);
+//! # Ok::<(), underlink::Error>(())
+//! ```
+//!
+//! A [`Parse`] picks one [`Entry`] for each word of a [`Sentence`], and links that do not cross,
+//! so that what is left is below a target. A [`Dictionary`] turns text into sentences.
+
+mod alphabet;
+mod dictionary;
+mod items;
+mod lattice;
+mod linear;
+mod notation;
+mod order;
+mod parse;
+mod router;
+mod sentence;
+mod step;
+mod sums;
+mod sweep;
+mod swept;
+mod types;
+
+pub use dictionary::Dictionary;
+pub use order::Order;
+pub use parse::Parse;
+pub use sentence::{Entry, Sentence};
+pub use step::{Step, StepKind};
+pub use types::{Simple, Type};

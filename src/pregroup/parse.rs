@@ -1,0 +1,76 @@
+//! One parse.
+
+use super::step::Kind;
+use super::{Sentence, Step, Type};
+use crate::algebra::Derivation;
+use crate::{Error, Result};
+
+/// One type for each word, and the links that reduce them to a target.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Parse {
+    /// The natural logarithm of the product of the weights of its entries, links and target.
+    pub log_weight: f64,
+    /// The type of each word.
+    pub types: Vec<Type>,
+    /// Pairs of positions in the types laid end to end, sorted by right end, so that inner links
+    /// come first.
+    pub links: Vec<(usize, usize)>,
+    /// The target that the unlinked types are below.
+    pub target: Type,
+}
+
+impl Parse {
+    /// The word that each position lies in.
+    pub fn word_at(&self) -> Vec<usize> {
+        word_at(&self.types)
+    }
+}
+
+pub(super) fn word_at(types: &[Type]) -> Vec<usize> {
+    types.iter().enumerate().flat_map(|(word, ty)| ty.simples().iter().map(move |_| word)).collect()
+}
+
+impl Sentence {
+    /// The parse that a derivation of this sentence stands for.
+    pub fn parse_of(&self, derivation: &Derivation<Step>) -> Result<Parse> {
+        let foreign = || Error::input("the derivation is not of this sentence");
+        let mut steps: Vec<&Step> = derivation.rules().filter(|step| !matches!(step.kind, Kind::Link(..))).collect();
+        steps.sort_by_key(|step| step.column);
+        let (mut entries, mut target) = (Vec::with_capacity(self.words.len()), None);
+        let (mut links, mut open, mut position) = (Vec::new(), Vec::new(), 0);
+        for step in steps {
+            match step.kind {
+                Kind::Entry(_, entry) => entries.push(entry as usize),
+                Kind::Target(index) => {
+                    target = Some(index as usize);
+                    continue;
+                }
+                Kind::Link(..) | Kind::Join => {}
+            }
+            for _ in 0..step.closes {
+                links.push((open.pop().ok_or_else(foreign)?, position));
+                position += 1;
+            }
+            open.extend(position..position + step.opens as usize);
+            position += step.opens as usize;
+        }
+        let lengths = entries.iter().zip(&self.entries).map(|(&entry, all)| Some(all.get(entry)?.ty.simples().len()));
+        let fits = entries.len() == self.words.len() && lengths.sum::<Option<usize>>() == Some(position);
+        let target = target.filter(|&target| fits && target < self.targets.len()).ok_or_else(foreign)?;
+        Ok(self.assemble(&entries, target, links))
+    }
+
+    /// Sums in one order, so that every engine gives a parse the same weight to the last bit.
+    pub(super) fn assemble(&self, entries: &[usize], target: usize, links: Vec<(usize, usize)>) -> Parse {
+        let chosen = || entries.iter().zip(&self.entries).map(|(&entry, all)| &all[entry]);
+        let types: Vec<Type> = chosen().map(|entry| entry.ty.clone()).collect();
+        let target = &self.targets[target];
+        let mut log_weight = chosen().fold(0.0, |sum, entry| sum + entry.weight.ln()) + target.weight.ln();
+        if !self.link_weights.is_empty() {
+            let word = word_at(&types);
+            log_weight += links.iter().map(|&(i, j)| self.link_weight(word[i], word[j]).ln()).sum::<f64>();
+        }
+        Parse { log_weight, types, links, target: target.ty.clone() }
+    }
+}

@@ -1,0 +1,80 @@
+//! Sums on the sweep in machine numbers, with a proof that nothing was lost, or else in wide ones.
+
+use super::Step;
+use super::lattice::Lattice;
+use super::sweep::Chart;
+use crate::Result;
+use crate::algebra::{Count, Counting, Inside, Lift, Real, Recognition};
+use crate::budget::Meter;
+use crate::forest::span;
+
+/// What dividing each column's weights by their maximum did.
+#[derive(Clone, Copy)]
+pub(super) struct Scale {
+    /// The log weight that every parse lost.
+    pub shift: f64,
+    /// No item's outside weight is greater than e^this.
+    most: f64,
+    /// No derivation of an item weighs less than e^this.
+    least: f64,
+}
+
+impl Scale {
+    /// Whether a total in `f64` is right. An underflow loses under 10^-307, which reaches the total
+    /// multiplied by an outside weight; an overflow that matters makes the total ∞ or NaN.
+    pub fn trusts(self, total: f64) -> bool {
+        total.is_finite() && (self.least > -700.0 || total.ln() - self.most > -640.0)
+    }
+}
+
+impl Lattice<'_> {
+    /// Makes the best weight in each column 1, which changes all parses by one factor.
+    pub fn rescale(&mut self) -> Scale {
+        let mut scale = Scale { shift: 0.0, most: 0.0, least: 0.0 };
+        for index in 0..self.columns.len() {
+            let column = &self.columns[index];
+            let (best, mut worst) = (self.best_weight(column), 0f64);
+            for choice in &mut self.choices[column.choices.start as usize..column.choices.end as usize] {
+                choice.weight = choice.weight.over(best);
+                worst = worst.min(choice.weight.ln());
+            }
+            let splits = span(&self.splits, &column.splits).iter();
+            let sum: f64 = splits.map(|split| self.choices[split.choice as usize].weight.value()).sum();
+            scale.shift += best.ln();
+            scale.most += sum.max(1.0).ln();
+            scale.least += worst;
+        }
+        if !self.sentence.link_weights.is_empty() {
+            let lengths = self.sentence.entries.iter().filter_map(|all| all.iter().map(|e| e.ty.simples().len()).max());
+            let links = lengths.sum::<usize>() as f64 / 2.0;
+            let logs = || self.sentence.link_weights.values().filter(|w| !w.is_zero()).map(|w| w.ln());
+            scale.most += links * logs().fold(0.0, f64::max);
+            scale.least += links * logs().fold(0.0, f64::min);
+        }
+        scale
+    }
+
+    pub fn accepts(&self, meter: &Meter) -> Result<bool> {
+        Ok(Chart::new(self, &Recognition, &meter.clone())?.total().is_some())
+    }
+
+    /// The log of the summed weight, after [`rescale`](Self::rescale).
+    pub fn log_inside(&self, scale: Scale, meter: &Meter) -> Result<f64> {
+        let total = Chart::new(self, &Real::<f64>::new(), &meter.clone())?.total().map_or(0.0, |&total| total);
+        if scale.trusts(total) {
+            return Ok(total.ln() + scale.shift);
+        }
+        let chart = Chart::new(self, &Inside, &meter.clone())?;
+        Ok(chart.total().map_or(f64::NEG_INFINITY, |total| total.ln() + scale.shift))
+    }
+
+    pub fn count(&self, meter: &Meter) -> Result<Count> {
+        // No item of a parse has more derivations than the sentence, so below 2^53 none was rounded.
+        let floats = Lift(Real::<f64>::new(), |_: &Step| 1.0);
+        let rough = Chart::new(self, &floats, &meter.clone())?.total().map_or(0.0, |&total| total);
+        if rough < (1u64 << f64::MANTISSA_DIGITS) as f64 {
+            return Ok((rough as u64).into());
+        }
+        Ok(Chart::new(self, &Counting, &meter.clone())?.total().map_or(0.into(), Count::clone))
+    }
+}

@@ -1,0 +1,101 @@
+//! A filled chart as a hypergraph. Its edges are found again on demand, from the goal down.
+
+use std::borrow::Borrow;
+
+use super::Step;
+use super::items::Item;
+use super::lattice::{Lattice, NONE, Opener};
+use super::sweep::Chart;
+use crate::Result;
+use crate::algebra::{MMonoid, Monoid};
+use crate::budget::Meter;
+use crate::forest::{Hypergraph, Scored};
+
+/// A chart with its lattice, owned or borrowed, as the hypergraph of its items that are not zero.
+pub(super) struct Swept<'a, L, A: Monoid> {
+    lattice: L,
+    pub chart: Chart<'a, A>,
+}
+
+impl<'a, L: Borrow<Lattice<'a>>, A: MMonoid<Step>> Swept<'a, L, A> {
+    pub fn new(lattice: L, algebra: &'a A, meter: &Meter) -> Result<Self> {
+        let chart = Chart::new(lattice.borrow(), algebra, meter)?;
+        Ok(Self { lattice, chart })
+    }
+
+    /// The one edge into an `Arc`.
+    #[inline]
+    fn inside_arc(&self, suffix: u32, prefix: u32) -> (Step, u32, u32) {
+        let lattice = self.lattice.borrow();
+        let slot = lattice.slot_of[lattice.suffixes[suffix as usize].parent as usize];
+        (lattice.link_step(suffix, prefix), slot, lattice.prefixes[prefix as usize].parent)
+    }
+}
+
+impl<'a, L: Borrow<Lattice<'a>>, A: MMonoid<Step>> Hypergraph for Swept<'a, L, A> {
+    type Node = Item;
+    type Rule = Step;
+
+    fn goal(&self) -> Option<Item> {
+        self.chart.total().map(|_| self.lattice.borrow().goal())
+    }
+
+    fn edges(&self, item: Item, mut visit: impl FnMut(Option<&Step>, &[Item])) {
+        let (lattice, chart) = (self.lattice.borrow(), &self.chart);
+        let (slot, suffix) = match item {
+            Item::Below { slot, suffix } => (slot, suffix),
+            Item::Arc { suffix, prefix } => {
+                let (step, slot, prefix) = self.inside_arc(suffix, prefix);
+                return visit(Some(&step), &[Item::Span { slot, prefix }]);
+            }
+            Item::Span { slot, prefix } if lattice.prefixes[prefix as usize].parent == NONE => {
+                let column = lattice.prefixes[prefix as usize].column as usize;
+                if lattice.slot_before(column) == Some(slot) {
+                    return visit(Some(&Step::JOIN), &[]);
+                }
+                (slot, lattice.columns[column - 1].suffixes.start)
+            }
+            Item::Span { slot, prefix } => {
+                let (inner, openers) = chart.openers(lattice, prefix);
+                for &Opener { slot: parent, suffix } in openers {
+                    let passes = lattice.slot_of[suffix as usize] == slot;
+                    if (passes || chart.get(chart.belows[suffix as usize], slot).is_some())
+                        && chart.get(inner, parent).is_some()
+                        && !lattice.link_step(suffix, prefix).weight.is_zero()
+                    {
+                        let premises = [Item::Below { slot, suffix }, Item::Arc { suffix, prefix }];
+                        visit(Some(&Step::JOIN), &premises[usize::from(passes)..]);
+                    }
+                }
+                return;
+            }
+        };
+        for split in lattice.splits_of(suffix) {
+            if chart.get(chart.spans[split.prefix as usize], slot).is_some() {
+                visit(Some(&lattice.entry_step(split)), &[Item::Span { slot, prefix: split.prefix }]);
+            }
+        }
+    }
+}
+
+/// For an algebra whose `score` is a log weight.
+impl<'a, L: Borrow<Lattice<'a>>, A: MMonoid<Step>> Scored for Swept<'a, L, A> {
+    #[inline]
+    fn score(&self, item: Item) -> f64 {
+        let chart = &self.chart;
+        let at = |row, slot| chart.get(row, slot).map_or(f64::NEG_INFINITY, |value| chart.algebra.score(value));
+        match item {
+            Item::Span { slot, prefix } => at(chart.spans[prefix as usize], slot),
+            Item::Below { slot, suffix } => at(chart.belows[suffix as usize], slot),
+            Item::Arc { suffix, prefix } => {
+                let (step, slot, prefix) = self.inside_arc(suffix, prefix);
+                at(chart.spans[prefix as usize], slot) + step.weight.ln()
+            }
+        }
+    }
+
+    #[inline]
+    fn rule_score(&self, step: &Step) -> f64 {
+        step.weight.ln()
+    }
+}

@@ -1,0 +1,139 @@
+//! What to ask of a sentence.
+
+use std::fmt;
+use std::str::FromStr;
+
+use crate::error::quote;
+use crate::{Budget, Error, Result};
+
+/// A way to find the answer. All that do answer give the same one.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Engine {
+    /// The fastest engine whose answer is proved right for this sentence and this question.
+    #[default]
+    Auto,
+    /// The generic [`Agenda`](crate::deduction::Agenda).
+    Agenda,
+    /// Pregroups: the agenda's items, filled left to right in flat arrays.
+    Sweep,
+    /// Pregroups: linear time. It may decline.
+    LinPP,
+}
+
+impl Engine {
+    /// Every engine.
+    pub const ALL: &[Self] = &[Self::Auto, Self::Agenda, Self::Sweep, Self::LinPP];
+
+    /// The name on the command line and in JSON.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Auto => "auto",
+            Self::Agenda => "agenda",
+            Self::Sweep => "sweep",
+            Self::LinPP => "linpp",
+        }
+    }
+}
+
+impl fmt::Display for Engine {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl FromStr for Engine {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        Self::ALL.iter().copied().find(|engine| engine.name().eq_ignore_ascii_case(name)).ok_or_else(|| {
+            let names: Vec<_> = Self::ALL.iter().map(|engine| engine.name()).collect();
+            Error::input(format!("there is no engine {}; choose from {}", quote(name), names.join(", ")))
+        })
+    }
+}
+
+/// Which parses to list.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Listing {
+    Best(usize),
+    All,
+}
+
+/// What to compute for a sentence. The default asks for the best parse.
+///
+/// ```
+/// use underlink::Query;
+///
+/// let three_best_and_their_number = Query::new().best(3).count();
+/// ```
+#[derive(Clone, Debug)]
+pub struct Query {
+    pub(crate) listing: Listing,
+    pub(crate) count: bool,
+    pub(crate) inside: bool,
+    pub(crate) engine: Engine,
+    pub(crate) budget: Budget,
+}
+
+impl Default for Query {
+    fn default() -> Self {
+        Self { listing: Listing::Best(1), count: false, inside: false, engine: Engine::Auto, budget: Budget::default() }
+    }
+}
+
+impl Query {
+    /// Asks for the best parse.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Lists the `k` best parses, best first. With 0, none is computed.
+    #[must_use]
+    pub fn best(self, k: usize) -> Self {
+        Self { listing: Listing::Best(k), ..self }
+    }
+
+    /// Lists every parse, best first, each found only when it is taken.
+    #[must_use]
+    pub fn all(self) -> Self {
+        Self { listing: Listing::All, ..self }
+    }
+
+    /// Also counts the parses.
+    #[must_use]
+    pub fn count(self) -> Self {
+        Self { count: true, ..self }
+    }
+
+    /// Also sums the weights of all parses.
+    #[must_use]
+    pub fn inside(self) -> Self {
+        Self { inside: true, ..self }
+    }
+
+    /// Forces an engine.
+    #[must_use]
+    pub fn engine(self, engine: Engine) -> Self {
+        Self { engine, ..self }
+    }
+
+    /// Sets the budget of each sentence.
+    #[must_use]
+    pub fn budget(self, budget: Budget) -> Self {
+        Self { budget, ..self }
+    }
+
+    /// Whether some value over all parses is wanted.
+    pub(crate) fn sums(&self) -> bool {
+        self.count || self.inside
+    }
+
+    /// How many parses to list, best first.
+    pub(crate) fn k(&self) -> usize {
+        match self.listing {
+            Listing::Best(k) => k,
+            Listing::All => usize::MAX,
+        }
+    }
+}

@@ -1,0 +1,141 @@
+//! One JSON object for each sentence.
+
+use std::io::{self, Write};
+
+use serde::ser::{Serialize, SerializeMap, Serializer};
+
+use super::Id;
+use crate::pregroup::Type;
+use crate::{Error, Parse, Query, Result, Sentence};
+
+/// Parses that are held back, so that `accepted` can come early in all but long records.
+const HELD_BACK: usize = 1 << 16;
+
+/// An object that is written a field at a time.
+struct Object<'a>(&'a mut dyn Write);
+
+impl<'a> Object<'a> {
+    fn open(out: &'a mut dyn Write, id: Id<'_>) -> io::Result<Self> {
+        match id {
+            Id::Line(line) => write!(out, "{{\"id\":{line}")?,
+            Id::Given(id) => write!(out, "{{\"id\":{}", id.get())?,
+        }
+        Ok(Self(out))
+    }
+
+    fn field(&mut self, key: &str, value: impl Serialize) -> io::Result<()> {
+        let mut text = [b",\"", key.as_bytes(), b"\":"].concat();
+        serde_json::to_writer(&mut text, &value)?;
+        self.0.write_all(&text)
+    }
+
+    fn optional(&mut self, key: &str, value: Option<impl Serialize>) -> io::Result<()> {
+        value.map_or(Ok(()), |value| self.field(key, value))
+    }
+
+    fn close(mut self, error: Option<&Error>) -> io::Result<()> {
+        self.optional("error", error)?;
+        self.0.write_all(b"}\n")
+    }
+
+    fn fail(mut self, error: &Error) -> io::Result<()> {
+        self.0.write_all(b",\"accepted\":null,\"parses\":[]")?;
+        self.field("error", error)?;
+        self.close(None)
+    }
+}
+
+pub(super) fn write_failure(out: &mut dyn Write, id: Id<'_>, error: &Error) -> io::Result<()> {
+    Object::open(out, id)?.fail(error)
+}
+
+pub(super) fn write(
+    out: &mut dyn Write,
+    id: Id<'_>,
+    sentence: &Sentence,
+    query: &Query,
+    place: &dyn Fn(Error) -> Error,
+) -> io::Result<Result<bool>> {
+    let mut object = Object::open(out, id)?;
+    object.field("words", sentence.words())?;
+    let mut answer = match sentence.parse(query).map_err(place) {
+        Ok(answer) => answer,
+        Err(error) => return object.fail(&error).map(|()| Err(error)),
+    };
+    let (mut held, mut outcome, mut listed) = (b",\"parses\":[".to_vec(), Ok(answer.accepted), false);
+    // Adds parses to `held` until it is full, and says whether more may come.
+    let mut fill = |held: &mut Vec<u8>, outcome: &mut Result<bool>| {
+        while held.len() < HELD_BACK {
+            match answer.parses.next() {
+                Some(Ok(parse)) => {
+                    held.extend(std::mem::replace(&mut listed, true).then_some(b','));
+                    serde_json::to_writer(&mut *held, &parse)?;
+                }
+                Some(Err(error)) => *outcome = Err(place(error)),
+                None => return Ok::<_, io::Error>(false),
+            }
+        }
+        Ok(true)
+    };
+    let streams = fill(&mut held, &mut outcome)?;
+    if !streams {
+        object.field("accepted", outcome.as_ref().ok())?;
+    }
+    object.field("engine", answer.engine.name())?;
+    object.optional("count", answer.count.as_ref().map(ToString::to_string))?;
+    object.optional("log_inside", answer.log_inside.map(Log))?;
+    let mut more = streams;
+    while more {
+        object.0.write_all(&held)?;
+        held.clear();
+        more = fill(&mut held, &mut outcome)?;
+    }
+    held.push(b']');
+    object.0.write_all(&held)?;
+    if streams {
+        object.field("accepted", outcome.as_ref().ok())?;
+    }
+    object.close(outcome.as_ref().err())?;
+    Ok(outcome)
+}
+
+/// A logarithm: `null` for −∞, and `"inf"` for ∞.
+struct Log(f64);
+
+impl Serialize for Log {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        if self.0 == f64::INFINITY { serializer.serialize_str("inf") } else { serializer.serialize_f64(self.0) }
+    }
+}
+
+impl Serialize for Type {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(self.as_str())
+    }
+}
+
+impl Serialize for Error {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut map = serializer.serialize_map(None)?;
+        map.serialize_entry("kind", self.kind().name())?;
+        map.serialize_entry("message", &self.to_string())?;
+        self.line().iter().try_for_each(|line| map.serialize_entry("line", line))?;
+        self.column().iter().try_for_each(|column| map.serialize_entry("column", column))?;
+        map.end()
+    }
+}
+
+impl Serialize for Parse {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut map = serializer.serialize_map(None)?;
+        map.serialize_entry("log_weight", &self.log_weight())?;
+        match self {
+            Self::Pregroup(parse) => {
+                map.serialize_entry("types", &parse.types)?;
+                map.serialize_entry("links", &parse.links)?;
+                map.serialize_entry("target", &parse.target)?;
+            }
+        }
+        map.end()
+    }
+}

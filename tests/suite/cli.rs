@@ -1,0 +1,88 @@
+//! The command, as a user runs it.
+
+use std::io::{Read, Write};
+use std::process::{Child, Command, Stdio};
+
+use serde_json::{Value, json};
+
+pub struct Output {
+    pub status: i32,
+    pub out: String,
+    pub err: String,
+}
+
+impl Output {
+    pub fn records(&self) -> Vec<Value> {
+        self.out.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+    }
+}
+
+fn spawn(arguments: &[&str]) -> Child {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_underlink"));
+    command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
+}
+
+pub fn run(arguments: &[&str], input: impl Into<Vec<u8>>) -> Output {
+    let (mut child, input) = (spawn(arguments), input.into());
+    let mut stdin = child.stdin.take().unwrap();
+    std::thread::spawn(move || stdin.write_all(&input));
+    let output = child.wait_with_output().unwrap();
+    let text = |bytes| String::from_utf8(bytes).unwrap();
+    Output { status: output.status.code().unwrap(), out: text(output.stdout), err: text(output.stderr) }
+}
+
+#[test]
+fn the_first_example_draws_a_diagram() {
+    let lines = ["Alice    loves    Bob", "  n    n.r s n.l   n", "  ╰─────╯  │  ╰────╯"];
+    assert_eq!(run(&["parse", "Alice loves Bob"], "").out.lines().take(3).collect::<Vec<_>>(), lines);
+}
+
+#[test]
+fn a_bad_line_does_not_cost_the_others_their_answers() {
+    let input = r#"{"words":["a","b"],"types":["n","n.r s"]}
+{"id":"bad","words":["a"],"types":["n.x"]}
+
+{"id":7.0,"words":["a"],"types":["n"]}"#;
+    let output = run(&["parse", "--format", "json", "--count"], input);
+    let records = output.records();
+    assert_eq!(output.status, 2);
+    assert!(output.err.starts_with("error: <stdin>:2:40: in the type `n.x`"), "{}", output.err);
+    assert_eq!(records[0]["parses"], json!([{"log_weight":0.0,"types":["n","n.r s"],"links":[[0,1]],"target":"s"}]));
+    assert_eq!(records.iter().map(|r| &r["id"]).collect::<Vec<_>>(), [&json!(1), &json!("bad"), &json!(7.0)]);
+    assert_eq!((&records[1]["accepted"], &records[1]["error"]["kind"]), (&Value::Null, &json!("input")));
+    assert_eq!((&records[2]["accepted"], &records[2]["count"]), (&json!(false), &json!("0")));
+}
+
+#[test]
+fn the_exit_status_tells_rejection_from_error() {
+    assert_eq!(run(&["reduce", "n n"], "").status, 0);
+    assert_eq!(run(&["reduce", "n n", "--check"], "").status, 1);
+    assert_eq!(run(&["reduce", "n n.r", "--target", "1", "--check"], "").status, 0);
+    assert_eq!(run(&["reduce", "a | b.r s", "--order", "a <= b", "--check"], "").status, 0);
+    assert_eq!(run(&["parse", "-g", "missing.pg", "a"], "").status, 2);
+    assert_eq!(run(&["parse", "--nonsense"], "").status, 2);
+}
+
+fn conjunctions(n: usize) -> String {
+    format!("n {} | n.r s\n", "| n.r n n.l | n ".repeat(n))
+}
+
+#[test]
+fn output_does_not_depend_on_threads() {
+    let input: String = (0..60).map(|i| conjunctions(i % 9)).collect();
+    let with = |threads| run(&["reduce", "--all", "--count", "--format", "json", "--threads", threads], input.as_str());
+    let one = with("1");
+    assert_eq!(one.out, with("5").out);
+    for record in one.records() {
+        assert_eq!(record["count"], record["parses"].as_array().unwrap().len().to_string());
+        assert_eq!(record["accepted"], true);
+    }
+}
+
+#[test]
+fn all_streams_and_a_closed_pipe_ends_it_quietly() {
+    let mut child = spawn(&["reduce", "--all", "--format", "json", &conjunctions(60), &conjunctions(61)]);
+    child.stdout.take().unwrap().read_exact(&mut vec![0; 300_000]).unwrap();
+    let output = child.wait_with_output().unwrap();
+    assert_eq!((output.status.code(), output.stderr.len()), (Some(0), 0));
+}

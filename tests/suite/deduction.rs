@@ -1,0 +1,98 @@
+//! The agenda's choice of order, and cycles, on graphs.
+
+use proptest::collection::vec;
+use proptest::sample::select;
+use underlink::algebra::{Best, Count, Counting, Height, Inside, KBest, Lift, Real, Tropical};
+use underlink::deduction::{Agenda, Deduction, Inferences, ItemId, Select};
+use underlink::{ErrorKind, Weight};
+
+use crate::common::*;
+
+/// The paths from node 0 to node 3.
+#[derive(Debug)]
+struct Paths {
+    edges: Vec<(u8, u8, f64)>,
+    estimate: Option<f64>,
+}
+
+impl Deduction for Paths {
+    type Item = u8;
+    type Rule = Weight;
+    type Index = ();
+
+    fn axioms(&self, out: &mut Inferences<Self>) {
+        out.derive(0, Weight::ONE, &[]);
+    }
+
+    fn infer(&self, node: &u8, id: ItemId, (): &mut (), out: &mut Inferences<Self>) {
+        self.edges.iter().filter(|edge| edge.0 == *node).for_each(|&(_, to, w)| out.derive(to, weight(w), &[id]));
+    }
+
+    fn is_goal(&self, node: &u8) -> bool {
+        *node == 3
+    }
+
+    fn estimate(&self, node: &u8) -> Option<f64> {
+        self.estimate.map(|bound| if *node == 3 { 0.0 } else { bound })
+    }
+}
+
+#[test]
+fn the_agenda_picks_a_sound_order_and_refuses_another() {
+    let paths = |last, estimate| Paths { edges: vec![(0, 3, 0.9), (0, 1, 0.5), (1, 3, last)], estimate };
+    let (auto, forced, costs) =
+        (Agenda::default(), Agenda::default().select(Select::BestFirst), Tropical::<f64>::new());
+    for (system, select, best) in [
+        (paths(0.5, Some(0.0)), Select::BestFirst, 0.9f64),
+        (paths(5.0, None), Select::Topological, 2.5),
+        (paths(5.0, Some(5f64.ln())), Select::BestFirst, 2.5),
+    ] {
+        let outcome = auto.evaluate(&system, &costs).unwrap();
+        assert_eq!(outcome.select, select);
+        assert_close(outcome.value, -best.ln());
+    }
+    assert_eq!(auto.evaluate(&paths(5.0, None), &Height).unwrap().select, Select::BestFirst);
+    assert_eq!(auto.evaluate(&paths(0.5, Some(0.0)), &Counting).unwrap().select, Select::Topological);
+    assert_eq!(forced.evaluate(&paths(5.0, None), &costs).unwrap_err().kind(), ErrorKind::Undecided);
+    assert_eq!(forced.evaluate(&paths(0.5, Some(0.0)), &Counting).unwrap_err().kind(), ErrorKind::Undecided);
+}
+
+#[test]
+fn cyclic_graphs_agree_with_walking_them() {
+    for_all(500, vec((0..4u8, 0..4u8, select(&[0.01, 0.03, 0.1][..])), 0..9), |edges| {
+        let (mut walks, mut weights) = (vec![(0, 1.0)], Vec::new());
+        // A walk this light adds too little to the sum to matter.
+        while let Some((node, w)) = walks.pop() {
+            weights.extend((node == 3).then_some(w));
+            walks.extend(edges.iter().filter(|e| e.0 == node && w > 1e-8).map(|e| (e.1, w * e.2)));
+        }
+        weights.sort_by(|a: &f64, b| b.total_cmp(a));
+        let system = Paths { edges, estimate: Some(0.0) };
+        let inside = Agenda::default().evaluate(&system, &Inside).unwrap().value.to_f64();
+        assert!((inside - weights.iter().sum::<f64>()).abs() < 1e-3 * inside + 1e-7);
+        assert_close(Agenda::default().evaluate(&system, &Real::new()).unwrap().value, inside);
+        let k_best = Agenda::default().evaluate(&system, &KBest::new(5)).unwrap().value;
+        for select in [Select::BestFirst, Select::Topological] {
+            let best = Agenda::default().select(select).best(&system, 5).unwrap();
+            assert_eq!(best.len(), k_best.len());
+            for (rank, weight) in weights.iter().enumerate().take(5).filter(|(_, w)| **w > 1e-8) {
+                assert_close(best[rank].log_weight(), weight.ln());
+                assert_close(k_best[rank].log_weight(), weight.ln());
+            }
+        }
+    });
+}
+
+#[test]
+fn a_cycle_that_gains_is_reported() {
+    let looped = |there, back| Paths { edges: vec![(0, 1, there), (1, 0, back), (0, 3, 1.0)], estimate: None };
+    let agenda = Agenda::default();
+    assert_eq!(agenda.best(&looped(2.0, 1.0), 1).unwrap_err().kind(), ErrorKind::Diverges);
+    assert_eq!(agenda.evaluate(&looped(2.0, 1.0), &Best::default()).unwrap_err().kind(), ErrorKind::Diverges);
+    // 10 × 0.1 is 1, whatever rounding says.
+    assert_eq!(agenda.best(&looped(10.0, 0.1), 3).unwrap().len(), 3);
+    assert_eq!(agenda.evaluate(&looped(10.0, 0.1), &Inside).unwrap().value.ln(), f64::INFINITY);
+    assert_eq!(agenda.evaluate(&looped(0.5, 0.5), &Counting).unwrap().value, Count::INFINITE);
+    let cut = Lift(Counting, |rule: &Weight| Count::from(u64::from(rule.value() != 0.25)));
+    assert_eq!(agenda.evaluate(&looped(0.5, 0.25), &cut).unwrap().value, 1.into());
+}

@@ -1,0 +1,100 @@
+//! Types, dictionaries, tagged lines, and the ways in which files are saved.
+
+use std::io::{Cursor, Write};
+
+use underlink::ErrorKind;
+use underlink::format::{Lines, read_tagged};
+use underlink::pregroup::{Dictionary, Type};
+
+use crate::common::*;
+
+#[test]
+fn types_are_read_in_every_notation() {
+    for (text, shown) in [
+        ("n.r @ s @ n.l", "n.r s n.l"),
+        ("n.r·s·n.l", "n.r s n.l"),
+        ("nʳsnˡ", "n.r sn.l"),
+        ("q' o^ll o^{ll} π2.l.r", "q' o.l.l o.l.l π2"),
+        ("(n.r s).l", "s.l n"),
+        ("((a b).r c).r", "c.r a.r.r b.r.r"),
+        ("Ty()", "1"),
+        ("1 n 1", "n"),
+    ] {
+        assert_eq!(text.parse::<Type>().unwrap().as_str(), shown);
+    }
+    for (text, column) in [("", 1), ("n.x", 2), ("(n", 3), ("n)", 2), ("n @", 4), ("π s/n", 4), ("n^rs", 2)] {
+        assert_eq!(text.parse::<Type>().unwrap_err().column(), Some(column), "{text}");
+    }
+}
+
+const DICTIONARY: &str = r#"
+%target s [0.5] | q   # a comment
+%order pi3 <= pi <= n
+%unknown n [0.2]
+she : pi3
+runs, "a,b" : n.r s [0.25] | n.r s [0.5] | q [0]
+",", ".", "\"" : 1
+"#;
+
+#[test]
+fn a_dictionary_is_read_and_written() {
+    let dictionary: Dictionary = DICTIONARY.parse().unwrap();
+    for dictionary in [dictionary.to_string().parse().unwrap(), dictionary] {
+        let sentence = dictionary.sentence("\"She runs.\"").unwrap();
+        assert_eq!(sentence.words(), ["\"", "She", "runs", ".", "\""]);
+        assert_close(sentence.best().unwrap().unwrap().log_weight, (0.75f64 * 0.5).ln());
+        assert_close(dictionary.sentence("Kim, a,b").unwrap().best().unwrap().unwrap().log_weight, 0.075f64.ln());
+        assert!(dictionary.tokenized(["she", "Runs"]).unwrap().best().unwrap().is_none());
+    }
+}
+
+#[test]
+fn a_bad_dictionary_is_refused_with_its_place() {
+    for (text, column, cause) in [
+        ("é n", 3, "expected `:`"),
+        ("a : n [0,5]", 8, "decimal point"),
+        ("a : n [-1]", 8, ">= 0"),
+        ("a : n | ", 8, "expected a type"),
+        ("a : n [1] s", 11, "unexpected"),
+        ("%targt s", 1, "unknown directive"),
+        ("%order a.l <= b", 8, "basic types"),
+    ] {
+        let error = format!("ok : n\n{text}").parse::<Dictionary>().unwrap_err();
+        assert_eq!((error.kind(), error.line(), error.column()), (ErrorKind::Input, Some(2), Some(column)), "{error}");
+        assert!(error.cause().contains(cause), "{error}");
+    }
+}
+
+#[test]
+fn tagged_weights_may_be_logs_or_tiny() {
+    let best = |line: &str| read_tagged(line).unwrap().best().unwrap().unwrap().log_weight;
+    assert_close(best(r#"{"words":["a"],"types":[[["s",-5000]]],"target":[["s",-1]],"log":true}"#), -5001.0);
+    assert_close(best(r#"{"words":["a"],"types":[[["s",1e-400]]],"other":[]}"#), -400.0 * 10f64.ln());
+    for rest in [r#"[]"#, r#"[[["s",-1]]]"#, r#"[["s",1]]"#, r#"["s."]"#, r#"["s"],"link_weights":[[0,1,1]]"#, "["] {
+        let error = read_tagged(&format!(r#"{{"words":["a"],"types":{rest}}}"#)).unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::Input, "{rest}");
+    }
+}
+
+pub fn gzip(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
+}
+
+#[test]
+fn lines_are_the_same_however_they_were_saved() {
+    let text = "café\n\nend";
+    let utf16 = |text: &str, order: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(order).collect::<Vec<u8>>();
+    for bytes in [
+        format!("\u{feff}{text}\n").into_bytes(),
+        text.replace('\n', "\r\n").into_bytes(),
+        text.replace('\n', "\r").into_bytes(),
+        b"caf\xe9\n\nend".to_vec(),
+        utf16(text, u16::to_le_bytes),
+        gzip(&utf16(&format!("\u{feff}{text}"), u16::to_be_bytes)),
+    ] {
+        let lines: Vec<_> = Lines::new(Cursor::new(bytes)).unwrap().map(Result::unwrap).collect();
+        assert_eq!(lines, [(1, "café".into()), (2, String::new()), (3, "end".into())]);
+    }
+}

@@ -1,0 +1,9 @@
+//! Tests of the public API and the command, in one binary so that they link once.
+
+mod algebra;
+#[cfg(feature = "cli")]
+mod cli;
+mod common;
+mod deduction;
+mod formats;
+mod pregroup;
