@@ -5,7 +5,9 @@ use std::path::Path;
 
 use crate::error::quote;
 use crate::format::{extension, read_entries, read_text};
-use crate::{Answer, Error, Query, Result, pregroup};
+use crate::{Answer, Error, Query, Result, lcfrs, pregroup};
+
+const EXTENSIONS: &str = ".pg, .cfg, .pcfg, .pmcfg or .rules";
 
 /// A grammar of any formalism.
 #[derive(Clone, Debug)]
@@ -13,6 +15,8 @@ use crate::{Answer, Error, Query, Result, pregroup};
 pub enum Grammar {
     /// From a `.pg` file.
     Pregroup(pregroup::Dictionary),
+    /// From a `.cfg`, `.pcfg`, `.pmcfg` or `.rules` file.
+    Lcfrs(lcfrs::Grammar),
 }
 
 /// A sentence with all that is needed to parse it.
@@ -21,6 +25,8 @@ pub enum Grammar {
 pub enum Sentence {
     /// Words with pregroup types.
     Pregroup(pregroup::Sentence),
+    /// Words and a CFG or LCFRS.
+    Lcfrs(lcfrs::Sentence),
 }
 
 /// A parse in any formalism.
@@ -29,6 +35,8 @@ pub enum Sentence {
 pub enum Parse {
     /// Types and links.
     Pregroup(pregroup::Parse),
+    /// A tree of a CFG or LCFRS.
+    Tree(lcfrs::Tree),
 }
 
 impl Grammar {
@@ -38,18 +46,32 @@ impl Grammar {
         Self::read(&read_text(path)?, &extension(path)).map_err(|error| error.in_file(path.display()))
     }
 
+    /// Reads disco-dop's two files.
+    pub fn open_with_lexicon(rules: impl AsRef<Path>, lexicon: impl AsRef<Path>) -> Result<Self> {
+        let (rules, lexicon) = (rules.as_ref(), lexicon.as_ref());
+        let grammar = lcfrs::Grammar::from_named_discodop(&read_text(rules)?, &read_text(lexicon)?, lexicon.display());
+        grammar.map(Self::Lcfrs).map_err(|error| error.in_file(rules.display()))
+    }
+
     /// Reads a text in the format that has this extension, such as `"pg"`.
     pub fn read(text: &str, extension: &str) -> Result<Self> {
         match extension {
             "pg" => text.parse().map(Self::Pregroup),
-            _ => Err(Error::input(format!("the extension {} names no grammar format; use .pg", quote(extension)))),
+            "cfg" | "pcfg" => lcfrs::Grammar::from_nltk(text).map(Self::Lcfrs),
+            "pmcfg" => lcfrs::Grammar::from_pmcfg(text).map(Self::Lcfrs),
+            "rules" => Err(Error::input("disco-dop's rules need their lexicon; give it with --lexicon")),
+            _ => Err(Error::input(format!(
+                "the extension {} names no grammar format; use {EXTENSIONS}",
+                quote(extension)
+            ))),
         }
     }
 
-    /// Replaces the target, with alternatives and weights written as in a `.pg` file.
+    /// Replaces the target: types as `%target` writes them, or one start symbol.
     pub fn set_target(&mut self, target: &str) -> Result<()> {
         match self {
             Self::Pregroup(dictionary) => dictionary.set_targets(read_entries(target, target)?),
+            Self::Lcfrs(grammar) => grammar.set_starts(&[target.trim()]).and_then(|()| grammar.check_starts())?,
         }
         Ok(())
     }
@@ -58,6 +80,7 @@ impl Grammar {
     pub fn sentence(&self, text: &str) -> Result<Sentence> {
         match self {
             Self::Pregroup(dictionary) => dictionary.sentence(text).map(Sentence::Pregroup),
+            Self::Lcfrs(grammar) => grammar.sentence(text).map(Sentence::Lcfrs),
         }
     }
 
@@ -65,6 +88,7 @@ impl Grammar {
     pub fn tokenized(&self, words: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Sentence> {
         match self {
             Self::Pregroup(dictionary) => dictionary.tokenized(words).map(Sentence::Pregroup),
+            Self::Lcfrs(grammar) => grammar.tokenized(words).map(Sentence::Lcfrs),
         }
     }
 }
@@ -74,6 +98,7 @@ impl Sentence {
     pub fn words(&self) -> &[String] {
         match self {
             Self::Pregroup(sentence) => sentence.words(),
+            Self::Lcfrs(sentence) => sentence.words(),
         }
     }
 
@@ -81,7 +106,16 @@ impl Sentence {
     pub fn parse(&self, query: &Query) -> Result<Answer<'_, Parse>> {
         Ok(match self {
             Self::Pregroup(sentence) => sentence.parse(query)?.map(|parse| Ok(Parse::Pregroup(parse))),
+            Self::Lcfrs(sentence) => sentence.parse(query)?.map(|tree| Ok(Parse::Tree(tree))),
         })
+    }
+
+    /// The grammar of exactly this sentence's derivations.
+    pub fn reduct(&self, query: &Query) -> Result<lcfrs::Reduct> {
+        match self {
+            Self::Pregroup(sentence) => sentence.reduct(query),
+            Self::Lcfrs(sentence) => sentence.reduct(query),
+        }
     }
 }
 
@@ -90,6 +124,7 @@ impl Parse {
     pub fn log_weight(&self) -> f64 {
         match self {
             Self::Pregroup(parse) => parse.log_weight,
+            Self::Tree(tree) => tree.log_weight,
         }
     }
 }

@@ -27,3 +27,8 @@ const ENTRIES: usize = 10_000_000;
 pub fn check_entries(entries: usize) -> Result<()> {
     if entries <= ENTRIES { Ok(()) } else { Err(Error::limit(format!("a sentence has more than {ENTRIES} entries"))) }
 }
+
+/// The number of words in a sentence for a CFG or LCFRS, whose items hold 16-bit positions.
+pub const LCFRS_WORDS: usize = 65_000;
+/// The number of symbols and components in a rule that is not context-free.
+pub const RULE_LENGTH: usize = 200;

@@ -6,6 +6,7 @@ mod input;
 mod options;
 mod parse;
 mod reduce;
+mod reduct;
 
 use std::ffi::OsString;
 use std::io::{self, Write};
@@ -31,6 +32,8 @@ enum Command {
     Parse(parse::Arguments),
     /// Reduce bare pregroup types, as in "n | n.r s n.l | n"
     Reduce(reduce::Arguments),
+    /// Write the grammar of exactly one sentence's derivations
+    Reduct(reduct::Arguments),
 }
 
 /// How a run that reached its end went.
@@ -80,6 +83,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let outcome = match command {
         Command::Parse(arguments) => parse::run(arguments),
         Command::Reduce(arguments) => reduce::run(arguments),
+        Command::Reduct(arguments) => reduct::run(arguments),
     };
     match outcome {
         Ok(status) => return status as u8,

@@ -7,15 +7,20 @@ use std::time::Duration;
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
+use crate::format::read_entries;
+use crate::pregroup::Entry;
 use crate::query::Listing;
 use crate::report::Format;
 use crate::{Budget, Engine, Error, Grammar, Query, Result};
 
 #[derive(Args)]
 pub struct GrammarOptions {
-    /// The grammar: .pg [default: built-in English]
+    /// The grammar: .pg, .cfg, .pcfg, .pmcfg or .rules [default: built-in English]
     #[arg(short, long, value_name = "FILE")]
     pub grammar: Option<PathBuf>,
+    /// The lexicon of a disco-dop grammar
+    #[arg(long, value_name = "FILE", requires = "grammar")]
+    lexicon: Option<PathBuf>,
     /// What a sentence must reduce to, in place of the grammar's own target
     #[arg(long, value_name = "TYPE")]
     pub target: Option<String>,
@@ -26,14 +31,20 @@ pub struct GrammarOptions {
 
 impl GrammarOptions {
     pub fn load(&self) -> Result<Grammar> {
-        let mut grammar = match &self.grammar {
-            Some(path) => Grammar::open(path)?,
-            None => Grammar::read(include_str!("../../examples/toy.pg"), "pg")?,
+        let mut grammar = match (&self.grammar, &self.lexicon) {
+            (Some(rules), Some(lexicon)) => Grammar::open_with_lexicon(rules, lexicon)?,
+            (Some(path), None) => Grammar::open(path)?,
+            (None, _) => Grammar::read(include_str!("../../examples/toy.pg"), "pg")?,
         };
         if let Some(target) = &self.target {
             grammar.set_target(target).map_err(in_option("--target"))?;
         }
         Ok(grammar)
+    }
+
+    /// `--target`, for tagged sentences.
+    pub fn targets(&self) -> Result<Option<Vec<Entry>>> {
+        self.target.as_ref().map(|target| read_entries(target, target).map_err(in_option("--target"))).transpose()
     }
 
     pub fn sentence(&self, grammar: &Grammar, text: &str) -> Result<crate::Sentence> {

@@ -6,9 +6,9 @@ use std::sync::OnceLock;
 use clap::Args;
 
 use super::input::Input;
-use super::options::{GrammarOptions, QueryOptions, in_option};
+use super::options::{GrammarOptions, QueryOptions};
 use super::{Run, batch};
-use crate::format::{read_entries, read_id, read_record};
+use crate::format::{read_id, read_record};
 use crate::{Error, Sentence};
 
 #[derive(Args)]
@@ -31,8 +31,8 @@ pub fn run(arguments: Arguments) -> Run {
     let (grammar, mut targets) = (OnceLock::new(), None);
     if options.grammar.is_some() {
         let _ = grammar.set(Ok(options.load()?));
-    } else if let Some(target) = &options.target {
-        targets = Some(read_entries(target, target).map_err(in_option("--target"))?);
+    } else {
+        targets = options.targets()?;
     }
     let input = Input::open(arguments.sentences, arguments.input.as_deref())?;
     let origin = input.origin.clone();

@@ -17,36 +17,54 @@
 
 mod diagram;
 mod terminal;
+mod tree;
 
 use std::borrow::Cow;
 
 use diagram::Diagram;
+use tree::Outline;
 use unicode_width::UnicodeWidthStr;
 
+use crate::lcfrs::Tree;
 use crate::pregroup::Type;
 use crate::{Parse, Result};
 
 /// A parse, laid out.
 #[derive(Clone, Debug)]
-pub struct Picture(Diagram);
+pub struct Picture(Layout);
+
+#[derive(Clone, Debug)]
+enum Layout {
+    Diagram(Diagram),
+    Tree(Outline),
+}
 
 impl Picture {
     /// The picture of a parse of `words`.
     pub fn new(words: &[impl AsRef<str>], parse: &Parse) -> Result<Self> {
         match parse {
             Parse::Pregroup(parse) => Self::diagram(words, &parse.types, &parse.links),
+            Parse::Tree(tree) => Ok(Self::tree(tree)),
         }
     }
 
     /// Words over their types, with cups beneath. Links must not cross, or cover an unlinked type.
     pub fn diagram(words: &[impl AsRef<str>], types: &[Type], links: &[(usize, usize)]) -> Result<Self> {
         let wires = types.iter().map(|ty| ty.simples().iter().map(ToString::to_string).collect());
-        Diagram::new(words, wires.collect(), links).map(Self)
+        Diagram::new(words, wires.collect(), links).map(Layout::Diagram).map(Self)
+    }
+
+    /// A tree over its words.
+    pub fn tree(tree: &Tree) -> Self {
+        Self(Layout::Tree(Outline::new(tree)))
     }
 
     /// Lines for a terminal. What is too large to draw is listed.
     pub fn text(&self) -> String {
-        terminal::diagram(&self.0)
+        match &self.0 {
+            Layout::Diagram(diagram) => terminal::diagram(diagram),
+            Layout::Tree(outline) => terminal::tree(outline),
+        }
     }
 }
 

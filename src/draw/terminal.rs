@@ -3,6 +3,7 @@
 use std::fmt::Write;
 
 use super::diagram::{Diagram, Label};
+use super::tree::Outline;
 use super::width;
 
 /// A picture of more cells than this is listed.
@@ -57,6 +58,25 @@ fn listing(diagram: &Diagram) -> String {
     text += "links:";
     for cup in &diagram.cups {
         let _ = write!(text, " {}-{}", cup.left, cup.right);
+    }
+    text + "\n"
+}
+
+/// Brackets, on one line if that is short, and otherwise indented.
+pub(super) fn tree(outline: &Outline) -> String {
+    const LINE: usize = 100;
+    let cells: usize = outline.branches.iter().map(|branch| branch.depth).sum();
+    if width(&outline.brackets) <= LINE || cells > MOST_CELLS {
+        return format!("{}\n", outline.brackets);
+    }
+    // Within words and labels, brackets are escaped.
+    let (mut text, mut depth) = (String::new(), 0);
+    for c in outline.brackets.chars() {
+        if c == '(' && text.pop().is_some() {
+            text += &format!("\n{}", "  ".repeat(depth));
+        }
+        depth = depth + usize::from(c == '(') - usize::from(c == ')');
+        text.push(c);
     }
     text + "\n"
 }

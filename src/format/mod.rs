@@ -1,8 +1,11 @@
 //! Reading and writing files. `docs/formats.md` describes each format.
 
+mod discodop;
 mod lexicon;
 mod lines;
+mod nltk;
 mod pg;
+mod pmcfg;
 mod tagged;
 
 pub(crate) use lines::extension;

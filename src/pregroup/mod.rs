@@ -27,6 +27,7 @@ mod linear;
 mod notation;
 mod order;
 mod parse;
+mod reduct;
 mod router;
 mod sentence;
 mod step;

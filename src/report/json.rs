@@ -135,6 +135,7 @@ impl Serialize for Parse {
                 map.serialize_entry("links", &parse.links)?;
                 map.serialize_entry("target", &parse.target)?;
             }
+            Self::Tree(tree) => map.serialize_entry("tree", &tree.to_string())?,
         }
         map.end()
     }

@@ -54,6 +54,7 @@ pub(super) fn write(out: &mut dyn Write, sentence: &Sentence, query: &Query) -> 
         }
         match &parse {
             Parse::Pregroup(parse) => write!(out, "⇒ {}, ", parse.target)?,
+            Parse::Tree(_) => {}
         }
         writeln!(out, "weight {}\n", weight(parse.log_weight()))?;
     }

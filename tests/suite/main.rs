@@ -6,4 +6,5 @@ mod cli;
 mod common;
 mod deduction;
 mod formats;
+mod lcfrs;
 mod pregroup;

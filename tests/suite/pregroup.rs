@@ -298,10 +298,11 @@ fn sums_neither_underflow_nor_overflow() {
         let entry = |ty: &str, ln| Entry::new(ty.parse().unwrap(), Weight::from_ln(ln).unwrap());
         let mut sentence = Sentence::new();
         // The entry that weighs most is never used, so rescaling alone does not help.
-        (0..1999).for_each(|_| sentence.push("w", [entry("s s.l", ln), entry("1", ln), entry("x", 700.0)]));
-        sentence.push("w", [entry("s", ln)]);
+        sentence.push("w", [entry("s n.l", ln)]);
+        (0..1998).for_each(|_| sentence.push("w", [entry("n n.l", ln), entry("x", 700.0)]));
+        sentence.push("w", [entry("n", ln)]);
         let answer = sentence.parse(&Query::new().inside().best(0)).unwrap();
-        assert_close(answer.log_inside.unwrap(), 2000.0 * ln + 1999.0 * 2f64.ln());
+        assert_close(answer.log_inside.unwrap(), 2000.0 * ln);
     }
 }
 

@@ -1,0 +1,37 @@
+//! `underlink reduct`
+
+use std::io::{self, Write};
+
+use clap::Args;
+
+use super::options::{BudgetOptions, GrammarOptions};
+use super::{Run, Status, tell};
+use crate::format::read_tagged;
+use crate::{Query, Sentence};
+
+#[derive(Args)]
+pub struct Arguments {
+    /// The sentence; with no --grammar, it may be a line of tagged JSON
+    sentence: String,
+    #[command(flatten)]
+    grammar: GrammarOptions,
+    #[command(flatten)]
+    budget: BudgetOptions,
+}
+
+pub fn run(arguments: Arguments) -> Run {
+    let Arguments { sentence: text, grammar: options, budget } = arguments;
+    let sentence = if options.grammar.is_none() && text.trim_start().starts_with('{') {
+        let mut sentence = read_tagged(&text)?;
+        options.targets()?.into_iter().for_each(|targets| sentence.set_targets(targets));
+        Sentence::Pregroup(sentence)
+    } else {
+        options.sentence(&options.load()?, &text)?
+    };
+    let reduct = sentence.reduct(&Query::new().budget(budget.budget()))?;
+    if reduct.origins.is_empty() {
+        tell("note: the sentence has no parse, so its reduct derives nothing");
+    }
+    io::stdout().write_all(reduct.to_file().0.as_bytes())?;
+    Ok(Status::Complete)
+}

@@ -1,0 +1,107 @@
+//! A checked and compiled set of rules.
+
+use std::sync::Arc;
+
+use hashbrown::HashMap;
+
+use super::binarise::Tables;
+use super::{Rule, Sentence};
+use crate::error::quote;
+use crate::limits::LCFRS_WORDS;
+use crate::words::{Token, compose};
+use crate::{Error, Result};
+
+/// A weighted LCFRS of any rank and fan-out. It is cheap to clone.
+#[derive(Clone, Debug)]
+pub struct Grammar {
+    pub(crate) tables: Arc<Tables>,
+    pub(crate) starts: Vec<String>,
+    /// Whether the components of an item never touch, as in disco-dop.
+    pub(crate) gapped: bool,
+    /// Whether it came from a format for LCFRS, and so is written in one even at fan-out 1.
+    pub(crate) prefers_pmcfg: bool,
+}
+
+impl Grammar {
+    /// A grammar with these start symbols. Rules of weight 0 are dropped, and the weights of a
+    /// repeated rule add. A rule that copies or drops a component is an error.
+    pub fn new(starts: &[impl AsRef<str>], rules: Vec<Rule>) -> Result<Self> {
+        Self::build(starts, rules, true)
+    }
+
+    /// In a grammar with no weights, a repeated rule still weighs 1.
+    pub(crate) fn build(starts: &[impl AsRef<str>], mut rules: Vec<Rule>, weighted: bool) -> Result<Self> {
+        rules.retain(|rule| !rule.weight.is_zero());
+        let mut firsts = HashMap::with_capacity(rules.len());
+        let keys = rules.iter().enumerate().map(|(index, rule)| (index, (&rule.lhs, &rule.premises, &rule.components)));
+        let repeats: Vec<(usize, usize)> =
+            keys.map(|(index, key)| (*firsts.entry(key).or_insert(index), index)).filter(|(a, b)| a != b).collect();
+        drop(firsts);
+        for (first, repeat) in repeats {
+            let weight = std::mem::replace(&mut rules[repeat].weight, crate::Weight::ZERO);
+            if weighted {
+                rules[first].weight = rules[first].weight + weight;
+            }
+        }
+        rules.retain(|rule| !rule.weight.is_zero());
+        let tables = Arc::new(Tables::new(rules)?);
+        let mut grammar = Self { tables, starts: Vec::new(), gapped: false, prefers_pmcfg: false };
+        grammar.set_starts(starts)?;
+        Ok(grammar)
+    }
+
+    /// Replaces the start symbols, which must have fan-out 1.
+    pub fn set_starts(&mut self, starts: &[impl AsRef<str>]) -> Result<()> {
+        let mut names: Vec<String> = starts.iter().map(|start| compose(start.as_ref()).into_owned()).collect();
+        names.sort();
+        names.dedup();
+        if let Some(name) =
+            names.iter().find(|name| self.tables.defined(name).is_some_and(|s| self.tables.fan_out(s) != 1))
+        {
+            return Err(Error::input(format!("the start symbol {} must have one component", quote(name))));
+        }
+        self.starts = names;
+        Ok(())
+    }
+
+    /// The start symbols, sorted.
+    pub fn starts(&self) -> &[String] {
+        &self.starts
+    }
+
+    /// The rules.
+    pub fn rules(&self) -> &[Rule] {
+        &self.tables.rules
+    }
+
+    /// Splits `text` at white space and looks its words up. A word that is not listed is tried in
+    /// lower case, and with its end punctuation split off.
+    pub fn sentence(&self, text: &str) -> Result<Sentence> {
+        self.look_up(Token::split(text, |word| self.tables.terminals.contains_key(word))?)
+    }
+
+    /// Looks words up exactly as they are.
+    pub fn tokenized(&self, words: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Sentence> {
+        self.look_up(Token::exact(words)?)
+    }
+
+    /// Fails if no start symbol has a rule, which is a slip and not a language.
+    pub(crate) fn check_starts(&self) -> Result<()> {
+        if self.starts.iter().any(|start| self.tables.defined(start).is_some()) {
+            return Ok(());
+        }
+        Err(Error::input(format!(
+            "the start symbol {} has no rule; name another as the target",
+            quote(&self.starts.join(", "))
+        )))
+    }
+
+    fn look_up(&self, tokens: Vec<Token>) -> Result<Sentence> {
+        self.check_starts()?;
+        if tokens.len() > LCFRS_WORDS {
+            return Err(Error::limit(format!("a sentence for a CFG or LCFRS has more than {LCFRS_WORDS} words")));
+        }
+        let terminals = tokens.iter().map(|token| self.tables.terminals.get(token.key.as_str()).copied()).collect();
+        Ok(Sentence { grammar: self.clone(), terminals, words: tokens.into_iter().map(|token| token.text).collect() })
+    }
+}

@@ -1,0 +1,117 @@
+//! Derivation trees, and their brackets.
+
+use std::fmt;
+
+use super::{Sentence, Step, Symbol};
+use crate::algebra::Derivation;
+use crate::{Error, Result};
+
+/// A parse tree. It displays as brackets that NLTK reads.
+///
+/// Where the leaves are not in sentence order, each has its position from 0, as in
+/// `(S (VP (V 0=is) (A 2=well)) (N 1=Kim))`. Brackets in words and labels become `-LRB-` and `-RRB-`.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Tree {
+    /// The natural logarithm of the product of the rules' weights.
+    pub log_weight: f64,
+    /// Children come before their parent, so the root is last.
+    pub nodes: Vec<Node>,
+}
+
+/// A nonterminal in a [`Tree`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Node {
+    /// The nonterminal.
+    pub label: String,
+    /// By their first positions in the sentence.
+    pub children: Vec<Child>,
+}
+
+/// What lies just below a [`Node`].
+#[derive(Clone, Debug, PartialEq)]
+pub enum Child {
+    /// An index in [`Tree::nodes`].
+    Node(usize),
+    /// A word, after its position.
+    Word(usize, String),
+}
+
+/// One step of a walk through a tree from left to right.
+pub(crate) enum Visit<'a> {
+    Open(usize),
+    Word(usize, &'a str),
+    Close,
+}
+
+impl Tree {
+    /// Whether the leaves are out of sentence order.
+    pub fn is_discontinuous(&self) -> bool {
+        !self.walk().filter_map(|visit| if let Visit::Word(at, _) = visit { Some(at) } else { None }).is_sorted()
+    }
+
+    pub(crate) fn walk(&self) -> impl Iterator<Item = Visit<'_>> {
+        let mut stack: Vec<Visit<'_>> = self.nodes.len().checked_sub(1).map(Visit::Open).into_iter().collect();
+        std::iter::from_fn(move || {
+            let visit = stack.pop()?;
+            if let Visit::Open(node) = visit {
+                stack.push(Visit::Close);
+                stack.extend(self.nodes[node].children.iter().rev().filter_map(|child| match child {
+                    Child::Node(child) => (*child < node).then_some(Visit::Open(*child)),
+                    Child::Word(at, word) => Some(Visit::Word(*at, word)),
+                }));
+            }
+            Some(visit)
+        })
+    }
+}
+
+fn escaped(text: &str) -> String {
+    let text = text.replace('(', "-LRB-").replace(')', "-RRB-").replace(char::is_whitespace, "_");
+    // NLTK would take `\)` for an escape.
+    if text.ends_with('\\') { text + " " } else { text }
+}
+
+impl fmt::Display for Tree {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let positions = self.is_discontinuous();
+        self.walk().enumerate().try_for_each(|(index, visit)| match visit {
+            Visit::Open(node) => write!(f, "{}({}", if index > 0 { " " } else { "" }, escaped(&self.nodes[node].label)),
+            Visit::Word(at, word) if positions => write!(f, " {at}={}", escaped(word)),
+            Visit::Word(_, word) => write!(f, " {}", escaped(word)),
+            Visit::Close => f.write_str(")"),
+        })
+    }
+}
+
+impl Sentence {
+    /// The tree that a derivation of this sentence stands for.
+    pub fn tree_of(&self, derivation: &Derivation<Step<'_>>) -> Result<Tree> {
+        if derivation.rules().flat_map(Step::ranges).any(|range| range.end > self.words.len()) {
+            return Err(Error::input("the derivation is not of this sentence"));
+        }
+        let mut nodes = Vec::new();
+        derivation.fold(|step, premises: Vec<(usize, super::items::Bounds)>| {
+            let (mut children, mut met) = (Vec::new(), vec![false; premises.len()]);
+            let mut components: Vec<_> = step.ranges().zip(&step.rule.components).collect();
+            components.sort_by_key(|(range, _)| (range.start, range.end));
+            for (range, symbols) in components {
+                let mut at = range.start;
+                for symbol in symbols {
+                    if let Symbol::Variable(premise, component) = *symbol {
+                        let (node, bounds) = &premises[premise];
+                        children.extend((!std::mem::replace(&mut met[premise], true)).then_some(Child::Node(*node)));
+                        at = bounds[2 * component + 1].into();
+                    } else {
+                        children.push(Child::Word(at, self.words[at].clone()));
+                        at += 1;
+                    }
+                }
+            }
+            nodes.push(Node { label: step.rule.lhs.to_string(), children });
+            (nodes.len() - 1, step.bounds.clone())
+        });
+        Ok(Tree { log_weight: derivation.log_weight(), nodes })
+    }
+}

@@ -1,0 +1,52 @@
+//! The parses of a pregroup sentence as a context-free grammar.
+
+use std::collections::BTreeMap;
+
+use super::{Sentence, StepKind};
+use crate::algebra::Weighted;
+use crate::lcfrs::{Reduct, Rule, Symbol};
+use crate::{Query, Result};
+
+impl Sentence {
+    /// A PCFG whose derivations are this sentence's parses, one for one and with the same weights.
+    ///
+    /// `Word<i-e>` is word `i` with entry `e`, `Target<t>` is a target, and `Link<i-j>n` is a link
+    /// between words `i` and `j` with all that lies under it. Of `query`, only the engine and
+    /// budget matter.
+    pub fn reduct(&self, query: &Query) -> Result<Reduct> {
+        /// A rough cost of one compiled rule.
+        const BYTES_A_RULE: usize = 1024;
+        let forest = self.forest(query)?;
+        query.budget.start().charge(forest.edges().count() * BYTES_A_RULE)?;
+        let mut names: Vec<String> = (0..forest.nodes()).map(|node| format!("X{node}")).collect();
+        let (mut origins, mut rules) = (BTreeMap::new(), Vec::new());
+        // Premises come first, so a link is named before it is used.
+        for (head, step, premises) in forest.edges() {
+            let Some(step) = step else { continue };
+            let (mut weight, mut leaf) = (step.weight(), None);
+            match step.kind() {
+                StepKind::Entry { word, entry } => {
+                    let yields = vec![Symbol::word(&self.words[word])];
+                    leaf = Some((format!("Word<{word}-{entry}>"), &self.entries[word][entry].ty, yields));
+                }
+                StepKind::Target { target } => {
+                    leaf = Some((format!("Target<{target}>"), &self.targets[target].ty, Vec::new()))
+                }
+                StepKind::Link { left, right } => names[head] = format!("Link<{left}-{right}>{head}"),
+                StepKind::Join => {}
+            }
+            let mut premises: Vec<&str> = premises.map(|premise| names[premise].as_str()).collect();
+            if let Some((name, ty, yields)) = &leaf {
+                if origins.insert(name.clone(), ty.to_string()).is_none() {
+                    rules.push(Rule::new(name, &[], vec![yields.clone()]).weighted(weight));
+                }
+                premises.push(name);
+                weight = crate::Weight::ONE;
+            }
+            let variables = (0..premises.len()).map(|premise| Symbol::Variable(premise, 0)).collect();
+            rules.push(Rule::new(&names[head], &premises, vec![variables]).weighted(weight));
+        }
+        rules.reverse();
+        Reduct::new(&forest.goals().map(|goal| names[goal].clone()).collect::<Vec<_>>(), rules, origins)
+    }
+}
