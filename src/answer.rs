@@ -5,9 +5,9 @@ use std::fmt;
 use crate::algebra::{Count, Counting, Derivation, Inside, Weighted};
 use crate::budget::Meter;
 use crate::deduction::{Deduction, Select, best_forest, saturate};
-use crate::forest::{Enumeration, Forest, Weighed};
+use crate::forest::{Enumeration, Posterior, Sampler, Weighed};
 use crate::query::Listing;
-use crate::{Engine, Error, Query, Result};
+use crate::{Engine, Error, Marginals, Query, Result, Why};
 
 /// The answer to a [`Query`], with parses of type `P`. What was not asked for is `None`.
 #[derive(Debug)]
@@ -21,6 +21,12 @@ pub struct Answer<'a, P> {
     pub count: Option<Count>,
     /// The natural logarithm of the summed weight: −∞ with no parse, and ∞ if the sum diverges.
     pub log_inside: Option<f64>,
+    /// The entropy in nats of the parses' normalised weights; `None` with no parse.
+    pub entropy: Option<f64>,
+    /// How likely each part of a parse is; `None` with no parse.
+    pub marginals: Option<Marginals>,
+    /// What keeps the sentence from a parse; `None` if it has one.
+    pub why: Option<Why>,
     /// The parses that were asked for.
     pub parses: Parses<'a, P>,
 }
@@ -60,15 +66,23 @@ impl<'a, P: 'a> Answer<'a, P> {
             engine,
             count: query.count.then(|| 0.into()),
             log_inside: query.inside.then_some(f64::NEG_INFINITY),
+            entropy: None,
+            marginals: None,
+            why: None,
             parses: Parses(None),
         }
     }
 
+    /// Adds the reason for a rejection, if it was asked for.
+    pub(crate) fn explained(self, query: &Query, why: impl FnOnce() -> Result<Why>) -> Result<Self> {
+        Ok(Self { why: (query.why && !self.accepted).then(why).transpose()?, ..self })
+    }
+
     /// The same answer with `f` applied to each parse.
     pub(crate) fn map<Q>(self, mut f: impl FnMut(P) -> Result<Q> + Send + 'a) -> Answer<'a, Q> {
-        let Self { accepted, engine, count, log_inside, parses } = self;
+        let Self { accepted, engine, count, log_inside, entropy, marginals, why, parses } = self;
         let parses = Parses::new(parses.map(move |parse| parse.and_then(&mut f)));
-        Answer { accepted, engine, count, log_inside, parses }
+        Answer { accepted, engine, count, log_inside, entropy, marginals, why, parses }
     }
 }
 
@@ -77,6 +91,7 @@ impl<'a, R: Clone + Weighted + Send + 'a> Answer<'a, Derivation<R>> {
     pub(crate) fn deduce<D: Deduction<Rule = R>>(
         system: &D,
         engine: Engine,
+        tally: impl FnOnce(&Posterior<'_, R>) -> Marginals,
         query: &Query,
         meter: Meter,
     ) -> Result<Self> {
@@ -84,10 +99,7 @@ impl<'a, R: Clone + Weighted + Send + 'a> Answer<'a, Derivation<R>> {
             Listing::Best(k) if !query.sums() => best_forest(system, k, Select::Auto, &meter)?,
             _ => saturate(system, &meter)?,
         };
-        Self::from_forest(forest, engine, query, meter)
-    }
 
-    fn from_forest(forest: Forest<R>, engine: Engine, query: &Query, meter: Meter) -> Result<Self> {
         let mut answer = Self::new(!forest.is_empty(), engine, query);
         if !answer.accepted {
             return Ok(answer);
@@ -98,9 +110,16 @@ impl<'a, R: Clone + Weighted + Send + 'a> Answer<'a, Derivation<R>> {
         if query.inside {
             answer.log_inside = Some(forest.total(&Inside, &meter)?.ln());
         }
+        if query.entropy || query.marginals {
+            let posterior = Posterior::new(&forest, &meter)?;
+            answer.entropy = query.entropy.then(|| posterior.entropy());
+            answer.marginals = query.marginals.then(|| tally(&posterior));
+        }
         // A failure to list leaves the values above standing.
         let parses = match query.listing {
             Listing::Best(0) => return Ok(answer),
+            Listing::Sample { draws, seed, stream } => Weighed::summed(forest, &meter)
+                .map(|summed| Parses::new(Sampler::new(summed, seed, stream, meter).take(draws))),
             Listing::All if forest.is_cyclic() => {
                 Err(Error::diverges("there are infinitely many parses; ask for the k best instead"))
             }

@@ -85,6 +85,11 @@ impl Meter {
         &self.budget
     }
 
+    /// A meter with the same deadline that has at most `bytes` of memory.
+    pub fn with_at_most(&self, bytes: usize) -> Self {
+        Self { budget: self.budget.clone().memory(self.budget.memory.min(bytes)), used: Cell::new(0), ..self.clone() }
+    }
+
     /// The whole memory budget.
     pub fn memory(&self) -> usize {
         self.budget.memory

@@ -50,7 +50,9 @@ mod budget;
 mod error;
 mod front;
 mod limits;
+mod marginals;
 mod query;
+mod why;
 mod words;
 
 pub use algebra::Weight;
@@ -58,4 +60,6 @@ pub use answer::{Answer, Parses};
 pub use budget::Budget;
 pub use error::{Error, ErrorKind, Result};
 pub use front::{Grammar, Parse, Sentence};
+pub use marginals::Marginals;
 pub use query::{Engine, Query};
+pub use why::{Piece, Unknown, Why};

@@ -19,11 +19,18 @@ pub enum Engine {
     Sweep,
     /// Pregroups: linear time. It may decline.
     LinPP,
+    /// Pregroups: the quadratic algorithm that LinPP refines. It may decline.
+    MinPP,
+    /// Pregroups: greedy contraction. It may decline.
+    Lazy,
+    /// Pregroups: majority partial composition. It only recognises, and lists no parse.
+    Composition,
 }
 
 impl Engine {
     /// Every engine.
-    pub const ALL: &[Self] = &[Self::Auto, Self::Agenda, Self::Sweep, Self::LinPP];
+    pub const ALL: &[Self] =
+        &[Self::Auto, Self::Agenda, Self::Sweep, Self::LinPP, Self::MinPP, Self::Lazy, Self::Composition];
 
     /// The name on the command line and in JSON.
     pub fn name(self) -> &'static str {
@@ -32,6 +39,9 @@ impl Engine {
             Self::Agenda => "agenda",
             Self::Sweep => "sweep",
             Self::LinPP => "linpp",
+            Self::MinPP => "minpp",
+            Self::Lazy => "lazy",
+            Self::Composition => "composition",
         }
     }
 }
@@ -58,6 +68,7 @@ impl FromStr for Engine {
 pub(crate) enum Listing {
     Best(usize),
     All,
+    Sample { draws: usize, seed: u64, stream: u64 },
 }
 
 /// What to compute for a sentence. The default asks for the best parse.
@@ -72,13 +83,25 @@ pub struct Query {
     pub(crate) listing: Listing,
     pub(crate) count: bool,
     pub(crate) inside: bool,
+    pub(crate) entropy: bool,
+    pub(crate) marginals: bool,
+    pub(crate) why: bool,
     pub(crate) engine: Engine,
     pub(crate) budget: Budget,
 }
 
 impl Default for Query {
     fn default() -> Self {
-        Self { listing: Listing::Best(1), count: false, inside: false, engine: Engine::Auto, budget: Budget::default() }
+        Self {
+            listing: Listing::Best(1),
+            count: false,
+            inside: false,
+            entropy: false,
+            marginals: false,
+            why: false,
+            engine: Engine::Auto,
+            budget: Budget::default(),
+        }
     }
 }
 
@@ -100,6 +123,22 @@ impl Query {
         Self { listing: Listing::All, ..self }
     }
 
+    /// Lists `draws` independent parses, each drawn in proportion to its weight.
+    #[must_use]
+    pub fn sample(self, draws: usize, seed: u64) -> Self {
+        Self { listing: Listing::Sample { draws, seed, stream: 0 }, ..self }
+    }
+
+    /// The query for the sentence at `index` of a batch, whose samples are then independent of the
+    /// other sentences'.
+    #[must_use]
+    pub fn for_sentence(mut self, index: usize) -> Self {
+        if let Listing::Sample { stream, .. } = &mut self.listing {
+            *stream = index as u64;
+        }
+        self
+    }
+
     /// Also counts the parses.
     #[must_use]
     pub fn count(self) -> Self {
@@ -110,6 +149,24 @@ impl Query {
     #[must_use]
     pub fn inside(self) -> Self {
         Self { inside: true, ..self }
+    }
+
+    /// Also computes the entropy of the parses' normalised weights.
+    #[must_use]
+    pub fn entropy(self) -> Self {
+        Self { entropy: true, ..self }
+    }
+
+    /// Also computes [`Marginals`](crate::Marginals).
+    #[must_use]
+    pub fn marginals(self) -> Self {
+        Self { marginals: true, ..self }
+    }
+
+    /// With no parse, also finds out [`Why`](crate::Why).
+    #[must_use]
+    pub fn why(self) -> Self {
+        Self { why: true, ..self }
     }
 
     /// Forces an engine.
@@ -126,13 +183,13 @@ impl Query {
 
     /// Whether some value over all parses is wanted.
     pub(crate) fn sums(&self) -> bool {
-        self.count || self.inside
+        self.count || self.inside || self.entropy || self.marginals
     }
 
-    /// How many parses to list, best first.
+    /// How many parses to list.
     pub(crate) fn k(&self) -> usize {
         match self.listing {
-            Listing::Best(k) => k,
+            Listing::Best(k) | Listing::Sample { draws: k, .. } => k,
             Listing::All => usize::MAX,
         }
     }

@@ -23,6 +23,10 @@ impl Monoid for Inside {
     fn laws(&self) -> Laws {
         Laws::DISTRIBUTIVE | Laws::COMMUTATIVE
     }
+
+    fn score(&self, value: &Wide) -> f64 {
+        value.ln()
+    }
 }
 
 impl Semiring for Inside {

@@ -143,7 +143,10 @@ pub fn run(input: Input, options: &QueryOptions, read: impl Fn(&str) -> Read<'_>
         };
         let (id, place) = (id.map_or(Id::Line(number), Id::Given), |error: Error| origin.place(error, number));
         match sentence.map_err(place) {
-            Ok(sentence) => write_record(record, options.format, id, &sentence, &query, &place),
+            Ok(sentence) => {
+                let query = query.clone().for_sentence(record.index);
+                write_record(record, options.format, id, &sentence, &query, &place)
+            }
             Err(error) => write_failure(record, options.format, id, &error).map(|()| Err(error)),
         }
     };

@@ -1,6 +1,7 @@
 //! The `underlink` command. It is in the library only so that other front ends can install it, and
 //! is no part of the API.
 
+mod analyze;
 mod batch;
 mod input;
 mod options;
@@ -32,6 +33,8 @@ enum Command {
     Parse(parse::Arguments),
     /// Reduce bare pregroup types, as in "n | n.r s n.l | n"
     Reduce(reduce::Arguments),
+    /// Report a pregroup dictionary's complexity, and how often the fast path serves it
+    Analyze(analyze::Arguments),
     /// Write the grammar of exactly one sentence's derivations
     Reduct(reduct::Arguments),
 }
@@ -83,6 +86,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let outcome = match command {
         Command::Parse(arguments) => parse::run(arguments),
         Command::Reduce(arguments) => reduce::run(arguments),
+        Command::Analyze(arguments) => analyze::run(arguments),
         Command::Reduct(arguments) => reduct::run(arguments),
     };
     match outcome {

@@ -52,6 +52,14 @@ impl GrammarOptions {
     }
 }
 
+/// The formats of a command that draws nothing.
+#[derive(Clone, Copy, Default, clap::ValueEnum)]
+pub enum Plain {
+    #[default]
+    Text,
+    Json,
+}
+
 /// Says which option an error is in.
 pub fn in_option(name: &'static str) -> impl Fn(Error) -> Error {
     move |error| Error::new(error.kind(), format!("{name}: {error}"))
@@ -66,12 +74,24 @@ pub struct QueryOptions {
     /// List every parse, best first, as they are found
     #[arg(long, group = "listing")]
     all: bool,
+    /// List N parses, drawn independently in proportion to their weights
+    #[arg(long, value_name = "N", group = "listing")]
+    sample: Option<usize>,
+    /// The seed of --sample
+    #[arg(long, value_name = "S", default_value_t = 0, requires = "sample")]
+    seed: u64,
     /// Count the parses, exactly
     #[arg(long)]
     count: bool,
     /// Sum the weights of all parses
     #[arg(long)]
     inside: bool,
+    /// The entropy of the parses, in nats
+    #[arg(long)]
+    entropy: bool,
+    /// The probability of each type and link, or of each labelled span
+    #[arg(long)]
+    marginals: bool,
     /// Force an engine
     #[arg(long, default_value = "auto", help_heading = "How to run", value_parser = engines())]
     engine: Engine,
@@ -94,8 +114,13 @@ fn engines() -> impl TypedValueParser<Value = Engine> {
 
 impl QueryOptions {
     pub fn query(&self) -> Query {
-        let listing = if self.all { Listing::All } else { Listing::Best(self.k) };
-        Query { listing, count: self.count, inside: self.inside, engine: self.engine, budget: self.budget.budget() }
+        let Self { count, inside, entropy, marginals, engine, seed, .. } = *self;
+        let listing = match self.sample {
+            Some(draws) => Listing::Sample { draws, seed, stream: 0 },
+            None if self.all => Listing::All,
+            None => Listing::Best(self.k),
+        };
+        Query { listing, count, inside, entropy, marginals, why: true, engine, budget: self.budget.budget() }
     }
 }
 

@@ -11,6 +11,11 @@ pub(super) struct Label {
 }
 
 impl Label {
+    pub fn centre(&self) -> f64 {
+        self.left as f64 + width(&self.text) as f64 / 2.0
+    }
+
+    /// The cell at the centre.
     pub fn middle(&self) -> usize {
         self.left + width(&self.text).saturating_sub(1) / 2
     }
@@ -19,6 +24,7 @@ impl Label {
 #[derive(Clone, Debug)]
 pub(super) struct Word {
     pub label: Label,
+    pub note: Option<Label>,
     pub wires: std::ops::Range<usize>,
 }
 
@@ -30,10 +36,28 @@ pub(super) struct Cup {
     pub depth: usize,
 }
 
+/// A connective of a proof net, above the wires.
 #[derive(Clone, Debug)]
+pub(super) struct Fork {
+    pub sign: char,
+    /// A cell, and a level above the wires.
+    pub place: (usize, usize),
+    pub children: [(usize, usize); 2],
+}
+
+/// What is drawn for one word.
+pub(super) struct Column {
+    pub word: String,
+    /// A line under the word.
+    pub note: Option<String>,
+    pub wires: Vec<String>,
+}
+
+#[derive(Clone, Debug, Default)]
 pub(super) struct Diagram {
     pub words: Vec<Word>,
     pub wires: Vec<Label>,
+    pub forks: Vec<Fork>,
     pub cups: Vec<Cup>,
     /// The wires that no cup takes.
     pub free: Vec<usize>,
@@ -44,29 +68,30 @@ pub(super) struct Diagram {
 impl Diagram {
     const GAP: usize = 2;
 
-    pub fn new(words: &[impl AsRef<str>], types: Vec<Vec<String>>, links: &[(usize, usize)]) -> Result<Self> {
-        if words.len() != types.len() {
-            return Err(Error::input(format!("a diagram has {} words but {} types", words.len(), types.len())));
-        }
-        let (mut placed, mut wires, mut left) = (Vec::new(), Vec::new(), 0);
-        for (word, names) in words.iter().zip(types) {
-            let text = visible(word.as_ref()).into_owned();
+    pub fn new(columns: impl Iterator<Item = Column>, links: &[(usize, usize)]) -> Result<Self> {
+        let (mut words, mut wires, mut left) = (Vec::new(), Vec::new(), 0);
+        for Column { word, note, wires: names } in columns {
+            let word = visible(&word).into_owned();
             let below = names.iter().map(|name| width(name) + 1).sum::<usize>().saturating_sub(1);
-            let (room, first) = (width(&text).max(below).max(1), wires.len());
+            let (room, first) = (width(&word).max(below).max(note.as_deref().map_or(1, width)), wires.len());
             let mut next = left + (room - below) / 2;
             for text in names {
                 next += width(&text) + 1;
                 wires.push(Label { left: next - width(&text) - 1, text });
             }
-            placed.push(Word {
-                label: Label { left: left + (room - width(&text)) / 2, text },
-                wires: first..wires.len(),
-            });
+            let centred = |text: String| Label { left: left + (room - width(&text)) / 2, text };
+            words.push(Word { label: centred(word), note: note.map(centred), wires: first..wires.len() });
             left += room + Self::GAP;
         }
         let (cups, free) = nest(wires.len(), links).ok_or_else(|| Error::input("the links of a diagram must nest"))?;
         let depth = cups.iter().map(|cup| cup.depth).max().unwrap_or(0);
-        Ok(Self { words: placed, wires, cups, free, width: left.saturating_sub(Self::GAP), depth })
+        Ok(Self { words, wires, forks: Vec::new(), cups, free, width: left.saturating_sub(Self::GAP), depth })
+    }
+
+    /// The rows above the wires: words, notes and forks.
+    pub fn rows_above(&self) -> usize {
+        let forks = self.forks.iter().map(|fork| fork.place.1).max().unwrap_or(0);
+        1 + usize::from(self.words.iter().any(|word| word.note.is_some())) + forks
     }
 }
 

@@ -16,22 +16,29 @@
 //! ```
 
 mod diagram;
+mod dot;
+mod svg;
 mod terminal;
+mod tikz;
 mod tree;
 
 use std::borrow::Cow;
 
-use diagram::Diagram;
+use diagram::{Column, Diagram};
+pub use dot::dot;
 use tree::Outline;
 use unicode_width::UnicodeWidthStr;
 
 use crate::lcfrs::Tree;
 use crate::pregroup::Type;
-use crate::{Parse, Result};
+use crate::{Error, Parse, Result};
 
-/// A parse, laid out.
+/// A parse, laid out. Users' words stay text in every format.
 #[derive(Clone, Debug)]
-pub struct Picture(Layout);
+pub struct Picture {
+    layout: Layout,
+    caption: Option<String>,
+}
 
 #[derive(Clone, Debug)]
 enum Layout {
@@ -50,22 +57,75 @@ impl Picture {
 
     /// Words over their types, with cups beneath. Links must not cross, or cover an unlinked type.
     pub fn diagram(words: &[impl AsRef<str>], types: &[Type], links: &[(usize, usize)]) -> Result<Self> {
-        let wires = types.iter().map(|ty| ty.simples().iter().map(ToString::to_string).collect());
-        Diagram::new(words, wires.collect(), links).map(Layout::Diagram).map(Self)
+        Self::wired(words, &types.iter().map(Type::as_str).collect::<Vec<_>>(), links)
+    }
+
+    /// As [`diagram`](Self::diagram), from types as they display.
+    pub(crate) fn wired(
+        words: &[impl AsRef<str>],
+        types: &[impl AsRef<str>],
+        links: &[(usize, usize)],
+    ) -> Result<Self> {
+        if words.len() != types.len() {
+            return Err(Error::input(format!("a diagram has {} words but {} types", words.len(), types.len())));
+        }
+        let columns = words.iter().zip(types).map(|(word, ty)| Column {
+            word: word.as_ref().into(),
+            wires: ty.as_ref().split(' ').filter(|&name| name != "1").map(String::from).collect(),
+            note: None,
+        });
+        Diagram::new(columns, links).map(|diagram| Self { layout: Layout::Diagram(diagram), caption: None })
+    }
+
+    /// Words alone.
+    pub(crate) fn words(words: &[String]) -> Self {
+        let column = Column { word: words.join(" "), wires: Vec::new(), note: Some(String::new()) };
+        Self { layout: Layout::Diagram(Diagram::new([column].into_iter(), &[]).unwrap_or_default()), caption: None }
     }
 
     /// A tree over its words.
     pub fn tree(tree: &Tree) -> Self {
-        Self(Layout::Tree(Outline::new(tree)))
+        Self { layout: Layout::Tree(Outline::new(tree)), caption: None }
     }
 
-    /// Lines for a terminal. What is too large to draw is listed.
+    /// Adds a line of text below. In TikZ it is a comment.
+    #[must_use]
+    pub fn caption(self, caption: &str) -> Self {
+        Self { caption: Some(visible(caption).into()), ..self }
+    }
+
+    /// Lines for a terminal. A diagram that is too large to draw is listed.
     pub fn text(&self) -> String {
-        match &self.0 {
+        let text = match &self.layout {
             Layout::Diagram(diagram) => terminal::diagram(diagram),
             Layout::Tree(outline) => terminal::tree(outline),
-        }
+        };
+        self.caption.iter().fold(text, |text, caption| text + caption + "\n")
     }
+
+    /// A standalone SVG document, on one line.
+    pub fn svg(&self) -> String {
+        svg(std::slice::from_ref(self))
+    }
+
+    /// A `tikzpicture` environment, which needs no TikZ library.
+    pub fn tikz(&self) -> String {
+        let text = match &self.layout {
+            Layout::Diagram(diagram) => tikz::diagram(diagram),
+            Layout::Tree(outline) => tikz::tree(outline),
+        };
+        self.caption.iter().fold(text, |text, caption| format!("% {caption}\n{text}"))
+    }
+}
+
+/// One SVG document with the pictures one below the other.
+pub fn svg(pictures: &[Picture]) -> String {
+    svg::document(pictures)
+}
+
+/// A simple type's name, and its adjoints as `ll` or `r`.
+fn superscript(simple: &str) -> (&str, String) {
+    simple.split_once('.').map_or((simple, String::new()), |(name, marks)| (name, marks.replace('.', "")))
 }
 
 /// The text with control characters, and those that turn the direction of a line, spelt out.

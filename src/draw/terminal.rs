@@ -22,10 +22,10 @@ fn line<'a>(labels: impl Iterator<Item = &'a Label>) -> String {
 pub(super) fn diagram(diagram: &Diagram) -> String {
     let Diagram { words, wires, cups, free, .. } = diagram;
     let rows = diagram.depth.max(usize::from(!free.is_empty()));
-    if diagram.width.saturating_mul(rows + 2) > MOST_CELLS {
+    if diagram.width.saturating_mul(rows + diagram.rows_above() + 1) > MOST_CELLS {
         return listing(diagram);
     }
-    let empty = words.iter().filter(|word| word.wires.is_empty());
+    let empty = words.iter().filter(|word| word.wires.is_empty() && word.note.is_none());
     let units: Vec<Label> = empty.map(|word| Label { text: "1".into(), left: word.label.middle() }).collect();
     let mut types: Vec<&Label> = wires.iter().chain(&units).collect();
     types.sort_by_key(|label| label.left);
@@ -41,12 +41,31 @@ pub(super) fn diagram(diagram: &Diagram) -> String {
     for &wire in free {
         grid.iter_mut().for_each(|row| row[wires[wire].middle()] = '│');
     }
-    let mut text = line(words.iter().map(|word| &word.label)) + &line(types.into_iter());
-    for row in grid {
-        text += String::from_iter(row).trim_end();
-        text.push('\n');
+    let mut text = line(words.iter().map(|word| &word.label));
+    if words.iter().any(|word| word.note.is_some()) {
+        text += &line(words.iter().filter_map(|word| word.note.as_ref()));
     }
-    text
+    text + &lines(forks(diagram).into_iter().rev()) + &line(types.into_iter()) + &lines(grid.into_iter())
+}
+
+fn lines(grid: impl Iterator<Item = Vec<char>>) -> String {
+    grid.map(|row| format!("{}\n", String::from_iter(row).trim_end())).collect()
+}
+
+/// The rows of the forks, from the wires up.
+fn forks(diagram: &Diagram) -> Vec<Vec<char>> {
+    let mut grid = Vec::new();
+    for fork in &diagram.forks {
+        let ((cell, level), [(left, _), (right, _)]) = (fork.place, fork.children);
+        grid.resize(grid.len().max(level), vec![' '; diagram.width + 1]);
+        for (cell, own) in fork.children {
+            grid[own..level].iter_mut().for_each(|row| row[cell] = '│');
+        }
+        let row = &mut grid[level - 1];
+        row[left..right].fill('─');
+        (row[left], row[right], row[cell]) = ('╭', '╮', fork.sign);
+    }
+    grid
 }
 
 fn listing(diagram: &Diagram) -> String {
@@ -65,8 +84,7 @@ fn listing(diagram: &Diagram) -> String {
 /// Brackets, on one line if that is short, and otherwise indented.
 pub(super) fn tree(outline: &Outline) -> String {
     const LINE: usize = 100;
-    let cells: usize = outline.branches.iter().map(|branch| branch.depth).sum();
-    if width(&outline.brackets) <= LINE || cells > MOST_CELLS {
+    if width(&outline.brackets) <= LINE || outline.height * outline.branches.len() > MOST_CELLS {
         return format!("{}\n", outline.brackets);
     }
     // Within words and labels, brackets are escaped.

@@ -1,48 +1,89 @@
-//! The layout of a tree over its words.
+//! The layout of a tree over its words, in terminal cells.
 
-use super::visible;
+use super::{visible, width};
 use crate::lcfrs::{Tree, Visit};
 
 #[derive(Clone, Debug)]
 pub(super) struct Branch {
     pub label: String,
-    /// The position of a word; `None` for a nonterminal.
-    pub position: Option<usize>,
+    pub is_word: bool,
     pub parent: Option<usize>,
-    pub depth: usize,
-    /// Whether no sibling follows it.
-    pub last: bool,
+    /// The centre of the label.
+    pub x: f64,
+    /// 0 for words; a node is above all its children.
+    pub level: usize,
 }
 
-/// The nodes and words of a tree, in preorder.
 #[derive(Clone, Debug)]
 pub(super) struct Outline {
+    /// Nodes and words, in preorder.
     pub branches: Vec<Branch>,
-    pub discontinuous: bool,
+    pub width: f64,
+    pub height: usize,
     pub brackets: String,
 }
 
 impl Outline {
+    const GAP: f64 = 2.0;
+
     pub fn new(tree: &Tree) -> Self {
-        // Each open node, and its latest child.
-        let (mut branches, mut path) = (Vec::<Branch>::new(), Vec::<(usize, Option<usize>)>::new());
+        let (mut branches, mut path, mut children) = (Vec::<Branch>::new(), Vec::new(), Vec::<Vec<usize>>::new());
+        // Words and childless nodes, each after the position that sorts it.
+        let mut leaves: Vec<(usize, usize)> = Vec::new();
         for visit in tree.walk() {
             let (label, position) = match visit {
                 Visit::Open(node) => (tree.nodes[node].label.as_str(), None),
                 Visit::Word(at, word) => (word, Some(at)),
                 Visit::Close => {
-                    path.pop();
+                    let childless = path.pop().filter(|&node: &usize| children[node].is_empty());
+                    leaves.extend(childless.map(|node| (leaves.last().map_or(0, |leaf| leaf.0), node)));
                     continue;
                 }
             };
-            let own = branches.len();
-            if let Some(sibling) = path.last_mut().and_then(|parent| parent.1.replace(own)) {
-                branches[sibling].last = false;
+            let (own, parent, is_word) = (branches.len(), path.last().copied(), position.is_some());
+            parent.into_iter().for_each(|parent| children[parent].push(own));
+            children.push(Vec::new());
+            branches.push(Branch {
+                label: visible(label).into(),
+                is_word,
+                parent,
+                x: 0.0,
+                level: usize::from(!is_word),
+            });
+            match position {
+                Some(at) => leaves.push((at, own)),
+                None => path.push(own),
             }
-            let parent = path.last().map(|parent| parent.0);
-            branches.push(Branch { label: visible(label).into(), position, parent, depth: path.len(), last: true });
-            path.extend(position.is_none().then_some((own, None)));
         }
-        Self { branches, discontinuous: tree.is_discontinuous(), brackets: visible(&tree.to_string()).into() }
+        leaves.sort_unstable();
+
+        let room: Vec<f64> = branches.iter().map(|branch| width(&branch.label) as f64 + Self::GAP).collect();
+        let mut right = 0.0;
+        for (_, leaf) in leaves {
+            let chain =
+                std::iter::successors(Some(leaf), |&node| branches[node].parent.filter(|&p| children[p].len() == 1));
+            let column = chain.map(|node| room[node]).fold(0.0, f64::max);
+            branches[leaf].x = right + column / 2.0;
+            right += column;
+        }
+        // A label that would touch a recent one on its level goes up.
+        let (mut levels, mut left) = (Vec::<Vec<usize>>::new(), 0f64);
+        for node in (0..branches.len()).rev() {
+            let xs = || children[node].iter().map(|&child| branches[child].x);
+            let x = xs().reduce(f64::min).zip(xs().reduce(f64::max)).map_or(branches[node].x, |(a, b)| (a + b) / 2.0);
+            let touches = |&other: &usize| 2.0 * (branches[other].x - x).abs() < room[other] + room[node] - Self::GAP;
+            let mut level =
+                children[node].iter().map(|&child| branches[child].level + 1).max().unwrap_or(branches[node].level);
+            while level > 0 && levels.get(level).is_some_and(|row| row.iter().rev().take(200).any(touches)) {
+                level += 1;
+            }
+            levels.resize(levels.len().max(level + 1), Vec::new());
+            levels[level].push(node);
+            (branches[node].x, branches[node].level) = (x, level);
+            (left, right) = (left.min(x - room[node] / 2.0), right.max(x + room[node] / 2.0));
+        }
+        branches.iter_mut().for_each(|branch| branch.x -= left);
+        let brackets = visible(&tree.to_string()).into();
+        Self { branches, width: right - left, height: levels.len().saturating_sub(1), brackets }
     }
 }

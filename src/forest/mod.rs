@@ -17,13 +17,17 @@
 mod build;
 mod enumerate;
 mod evaluate;
+mod posterior;
+mod sample;
 mod scored;
 
 use std::ops::Range;
 
 pub(crate) use build::Builder;
 pub(crate) use enumerate::Enumeration;
-pub(crate) use scored::{Hypergraph, Scored, Weighed};
+pub use posterior::Posterior;
+pub(crate) use sample::Sampler;
+pub(crate) use scored::{Hypergraph, Scored, Weighed, best_below};
 
 use crate::algebra::{Derivation, Weighted};
 use crate::{Budget, Result};

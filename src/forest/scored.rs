@@ -97,6 +97,16 @@ impl<R, F: Borrow<Forest<R>>> Weighed<F, R> {
         Self { forest, scores, best_edges: Vec::new(), rule_score: |_| 0.0 }
     }
 
+    /// With the log inside weight of each node.
+    pub fn summed(forest: F, meter: &Meter) -> Result<Self>
+    where
+        R: Clone + Weighted,
+    {
+        let (inside, total) = forest.borrow().finite_inside(meter)?;
+        let scores = inside.into_iter().chain([total]).map(|weight| weight.ln()).collect();
+        Ok(Self { forest, scores, best_edges: Vec::new(), rule_score: |rule| rule.weight().ln() })
+    }
+
     /// With the best log weight of each node.
     pub fn best(owner: F, meter: &Meter) -> Result<Self>
     where

@@ -1,5 +1,6 @@
 //! LCFRS parsing as a deduction system: an item is a symbol with a range for each component.
 
+use std::cell::RefCell;
 use std::ops::Range;
 
 use hashbrown::HashMap;
@@ -50,11 +51,16 @@ pub(super) struct Item {
     bounds: Bounds,
 }
 
+/// A start, an end and a label.
+pub(super) type Constituent<'a> = (usize, usize, &'a str);
+
 pub(super) struct System<'a> {
     pub sentence: &'a Sentence,
     pub tables: &'a Tables,
     pub starts: Vec<u32>,
     pub estimates: Option<Estimates<'a>>,
+    /// Where to note each continuous constituent, when looking for pieces and not for a parse.
+    pub constituents: Option<&'a RefCell<Vec<Constituent<'a>>>>,
 }
 
 /// A symbol, and one of its boundaries with the position of that.
@@ -95,6 +101,11 @@ impl<'a> System<'a> {
         match production.rule {
             Some(rule) => {
                 let step = Step { rule: &self.tables.rules[rule as usize], bounds: Bounds::from_slice(&item.bounds) };
+                if let (Some(found), &[start, end]) = (self.constituents, item.bounds.as_slice())
+                    && start < end
+                {
+                    found.borrow_mut().push((start.into(), end.into(), step.rule.lhs()));
+                }
                 out.derive(item, step, ids);
             }
             None => out.group(item, ids),
@@ -109,8 +120,11 @@ impl<'a> Deduction for System<'a> {
 
     /// Terminals and empty strings are groups of no premises, so no derivation shows them.
     fn axioms(&self, out: &mut Inferences<Self>) {
-        let Some(terminals) = self.sentence.terminals.iter().copied().collect::<Option<Vec<u32>>>() else { return };
-        for (&symbol, at) in terminals.iter().zip(0..) {
+        let terminals = &self.sentence.terminals;
+        if terminals.contains(&None) && self.constituents.is_none() {
+            return;
+        }
+        for (symbol, at) in terminals.iter().zip(0..).filter_map(|(symbol, at)| Some(((*symbol)?, at))) {
             out.group(Item { symbol, bounds: smallvec![at, at + 1] }, &[]);
         }
         for at in 0..=terminals.len() as u16 {

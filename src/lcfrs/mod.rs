@@ -24,6 +24,7 @@ mod reduct;
 mod rule;
 mod sentence;
 mod tree;
+mod why;
 
 pub use grammar::Grammar;
 pub use items::Step;

@@ -1,14 +1,16 @@
 //! The questions that a sentence answers.
 
+use std::collections::BTreeMap;
+
 use super::estimate::Estimates;
-use super::items::System;
+use super::items::{System, ranges};
 use super::{Grammar, Step, Tree};
 use crate::algebra::MMonoid;
 use crate::budget::Meter;
 use crate::deduction::{Agenda, saturate};
-use crate::forest::Forest;
+use crate::forest::{Forest, Posterior};
 use crate::query::Listing;
-use crate::{Answer, Engine, Error, Query, Result};
+use crate::{Answer, Engine, Error, Marginals, Query, Result};
 
 /// Words that were looked up in a [`Grammar`].
 #[derive(Clone, Debug)]
@@ -34,9 +36,9 @@ impl Sentence {
     pub fn parse(&self, query: &Query) -> Result<Answer<'_, Tree>> {
         let meter = query.budget.start();
         let best_first = matches!(query.listing, Listing::Best(_)) && !query.sums();
-        let system = self.system(best_first, query, &meter)?;
-        let answer = Answer::deduce(&system, Engine::Agenda, query, meter)?;
-        Ok(answer.map(|derivation| self.tree_of(&derivation)))
+        let scratch = meter.clone();
+        let answer = Answer::deduce(&self.system(best_first, query, &scratch)?, Engine::Agenda, tally, query, scratch)?;
+        answer.map(|derivation| self.tree_of(&derivation)).explained(query, || self.why(&meter))
     }
 
     /// The sum over all derivations under any algebra. Of `query`, only the budget matters.
@@ -66,6 +68,15 @@ impl Sentence {
             }
             _ => None,
         };
-        Ok(System { sentence: self, tables, starts, estimates })
+        Ok(System { sentence: self, tables, starts, estimates, constituents: None })
     }
+}
+
+fn tally(posterior: &Posterior<'_, Step<'_>>) -> Marginals {
+    let mut spans = BTreeMap::new();
+    for (step, p) in posterior.marginals() {
+        *spans.entry((&step.bounds, step.rule.lhs())).or_insert(0.0) += p;
+    }
+    let spans = spans.into_iter().map(|((bounds, label), p)| (label.into(), ranges(bounds).collect(), p));
+    Marginals { spans: spans.collect(), ..Marginals::default() }
 }

@@ -8,6 +8,8 @@ use super::{Entry, Order, Sentence};
 use crate::Result;
 use crate::words::{Token, compose};
 
+pub(super) type Vocabulary = Arc<BTreeMap<String, Vec<Entry>>>;
+
 /// A pregroup grammar. [`str::parse`] reads the `.pg` format, and `Display` writes it.
 ///
 /// ```
@@ -20,7 +22,7 @@ use crate::words::{Token, compose};
 /// ```
 #[derive(Clone, Debug, Default)]
 pub struct Dictionary {
-    words: Arc<BTreeMap<String, Vec<Entry>>>,
+    words: Vocabulary,
     unknown: Vec<Entry>,
     /// The settings that each sentence starts from.
     blank: Sentence,
@@ -103,6 +105,7 @@ impl Dictionary {
         crate::limits::check_entries(tokens.iter().map(|token| entries(token).len()).sum())?;
         let mut sentence = self.blank.clone();
         sentence.entries = tokens.iter().map(entries).cloned().collect();
+        sentence.vocabulary = sentence.entries.iter().any(Vec::is_empty).then(|| self.words.clone());
         sentence.words = tokens.into_iter().map(|token| token.text).collect();
         Ok(sentence)
     }

@@ -162,6 +162,15 @@ impl<'a> Lattice<'a> {
     const BYTES_A_SIMPLE: usize = 128;
 
     pub fn new(sentence: &'a Sentence, meter: &Meter) -> Result<Self> {
+        Self::build(sentence, false, meter)
+    }
+
+    /// The tries also hold the affixes of entries that cannot be linked in full.
+    pub fn with_leftovers(sentence: &'a Sentence, meter: &Meter) -> Result<Self> {
+        Self::build(sentence, true, meter)
+    }
+
+    fn build(sentence: &'a Sentence, leftovers: bool, meter: &Meter) -> Result<Self> {
         let mut layout = Layout::default();
         for (entries, word) in sentence.entries.iter().zip(0..) {
             let lengths = || entries.iter().map(|entry| entry.ty.simples().len());
@@ -203,13 +212,13 @@ impl<'a> Lattice<'a> {
         };
         for column in 0..lattice.columns.len() as u32 {
             meter.tick(64)?;
-            lattice.build_tries(column);
+            lattice.build_tries(column, leftovers);
             lattice.index(column, meter)?;
         }
         Ok(lattice)
     }
 
-    fn build_tries(&mut self, column: u32) {
+    fn build_tries(&mut self, column: u32, leftovers: bool) {
         let (no_prefix, no_suffix) = (plant(&mut self.prefixes, column), plant(&mut self.suffixes, column));
         let first_split = self.splits.len();
         for choice in self.columns[column as usize].choices.clone() {
@@ -218,7 +227,7 @@ impl<'a> Lattice<'a> {
             let earliest = simples.iter().rposition(|&x| !self.alphabet.partner_after(x, column)).map_or(0, |k| k + 1);
             let latest =
                 simples.iter().position(|&x| !self.alphabet.partner_before(x, column)).unwrap_or(simples.len());
-            if earliest > latest {
+            if earliest > latest && !leftovers {
                 continue;
             }
             let (start, real) = (self.splits.len(), |x: u32| u32::from(!self.glue[x as usize]));
@@ -267,6 +276,14 @@ impl<'a> Lattice<'a> {
             }
         }
         Ok(())
+    }
+
+    pub fn simples_of(&self, choice: u32) -> &[u32] {
+        span(&self.simples, &self.choices[choice as usize].simples)
+    }
+
+    pub fn is_glue(&self, simple: u32) -> bool {
+        self.glue[simple as usize]
     }
 
     #[inline]

@@ -11,9 +11,16 @@ use crate::Result;
 use crate::budget::Meter;
 
 /// How many simple types LinPP looks back over. English gold sentences need at most 26.
-pub(super) const LOOK_BACK: usize = 64;
+const LOOK_BACK: usize = 64;
 
 const FREE: u32 = u32::MAX;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Strategy {
+    Lazy,
+    MinPP,
+    LinPP,
+}
 
 /// One type for each word and then the target's right adjoint, laid end to end.
 pub(super) struct Line {
@@ -79,23 +86,33 @@ impl Line {
         (0..self.simples.len()).all(|at| self.sides(at) != (true, true))
     }
 
-    pub fn reduce(&self, meter: &Meter) -> Result<Linking> {
+    pub fn reduce(&self, strategy: Strategy, meter: &Meter) -> Result<Linking> {
         let mut linking =
             Linking { partner: vec![FREE; self.simples.len()], stack: Vec::new(), end: self.end, reach: 0 };
         let mut scratch = Scratch::default();
-        for at in 0..self.simples.len() {
+        let (mut at, length) = (0, self.simples.len());
+        let is_right_adjoint = |at: usize| self.alphabet.z(self.simples[at]) > 0;
+        while at < length {
             meter.tick(1)?;
             if let Some(top) = linking.stack.pop_if(|top| self.links(*top as usize, at)) {
                 linking.link(top as usize, at);
+                at += 1;
                 continue;
             }
-            // The paper repairs right adjoints, which are the critical types at complexity 2.
-            // With double adjoints, so is any type that nothing further right can take.
+            // The paper repairs fans of right adjoints, which are the critical types at complexity
+            // 2. With double adjoints, so is any type that nothing further right can take.
             let (before, after) = self.sides(at);
-            let critical = before && (self.alphabet.z(self.simples[at]) > 0 || !after);
-            if !(critical && self.repair(at..at + 1, LOOK_BACK, &mut linking, &mut scratch)) {
-                linking.stack.push(at as u32);
+            let (critical, limit) = match strategy {
+                Strategy::Lazy => (0, 0),
+                Strategy::MinPP => ((at..length).take_while(|&at| is_right_adjoint(at)).count(), usize::MAX),
+                Strategy::LinPP => (usize::from(before && (is_right_adjoint(at) || !after)), LOOK_BACK),
+            };
+            let fan = at..at + critical.max(1);
+            meter.tick(limit.min(at))?;
+            if critical == 0 || !self.repair(fan.clone(), limit, &mut linking, &mut scratch) {
+                linking.stack.extend(fan.start as u32..fan.end as u32);
             }
+            at = fan.end;
         }
         Ok(linking)
     }
@@ -145,6 +162,11 @@ impl Linking {
     /// Whether the words reduced to the target.
     pub fn is_complete(&self) -> bool {
         self.stack.is_empty()
+    }
+
+    /// Whether no link between words takes this position.
+    pub fn is_left_over(&self, at: usize) -> bool {
+        self.partner[at] as usize >= self.end
     }
 
     /// The links between words, by right end.

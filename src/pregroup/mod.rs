@@ -20,14 +20,18 @@
 //! so that what is left is below a target. A [`Dictionary`] turns text into sentences.
 
 mod alphabet;
+mod analysis;
+mod composition;
 mod dictionary;
 mod items;
 mod lattice;
 mod linear;
 mod notation;
 mod order;
+mod outside;
 mod parse;
 mod reduct;
+mod reduction;
 mod router;
 mod sentence;
 mod step;
@@ -35,10 +39,14 @@ mod sums;
 mod sweep;
 mod swept;
 mod types;
+mod why;
 
+pub use analysis::{Analysis, Survey};
+pub use composition::CompositionTable;
 pub use dictionary::Dictionary;
 pub use order::Order;
 pub use parse::Parse;
+pub use reduction::Reduction;
 pub use sentence::{Entry, Sentence};
 pub use step::{Step, StepKind};
 pub use types::{Simple, Type};

@@ -31,30 +31,44 @@ pub(super) fn word_at(types: &[Type]) -> Vec<usize> {
     types.iter().enumerate().flat_map(|(word, ty)| ty.simples().iter().map(move |_| word)).collect()
 }
 
+/// Each word's entry; the target, and the number of simple types; and the links.
+type Replayed = (Vec<usize>, (Option<usize>, usize), Vec<(usize, usize)>);
+
+/// Reads steps from left to right with a stack. Each comes with the number of simple types that it
+/// leaves unlinked between those that it closes and opens.
+pub(super) fn replay(steps: impl IntoIterator<Item = (Step, usize)>) -> Option<Replayed> {
+    let matters = |(step, skips): &(Step, usize)| step.kind != Kind::Join || step.closes + step.opens > 0 || *skips > 0;
+    let mut steps: Vec<_> =
+        steps.into_iter().filter(|(step, _)| !matches!(step.kind, Kind::Link(..))).filter(matters).collect();
+    steps.sort_by_key(|(step, _)| step.column);
+    let (mut entries, mut target) = (Vec::with_capacity(steps.len()), None);
+    let (mut links, mut open, mut position) = (Vec::new(), Vec::new(), 0);
+    for (step, skips) in steps {
+        match step.kind {
+            Kind::Entry(_, entry) => entries.push(entry as usize),
+            Kind::Target(index) => {
+                target = Some(index as usize);
+                continue;
+            }
+            Kind::Link(..) | Kind::Join => {}
+        }
+        for _ in 0..step.closes {
+            links.push((open.pop()?, position));
+            position += 1;
+        }
+        position += skips;
+        open.extend(position..position + step.opens as usize);
+        position += step.opens as usize;
+    }
+    Some((entries, (target, position), links))
+}
+
 impl Sentence {
     /// The parse that a derivation of this sentence stands for.
     pub fn parse_of(&self, derivation: &Derivation<Step>) -> Result<Parse> {
         let foreign = || Error::input("the derivation is not of this sentence");
-        let mut steps: Vec<&Step> = derivation.rules().filter(|step| !matches!(step.kind, Kind::Link(..))).collect();
-        steps.sort_by_key(|step| step.column);
-        let (mut entries, mut target) = (Vec::with_capacity(self.words.len()), None);
-        let (mut links, mut open, mut position) = (Vec::new(), Vec::new(), 0);
-        for step in steps {
-            match step.kind {
-                Kind::Entry(_, entry) => entries.push(entry as usize),
-                Kind::Target(index) => {
-                    target = Some(index as usize);
-                    continue;
-                }
-                Kind::Link(..) | Kind::Join => {}
-            }
-            for _ in 0..step.closes {
-                links.push((open.pop().ok_or_else(foreign)?, position));
-                position += 1;
-            }
-            open.extend(position..position + step.opens as usize);
-            position += step.opens as usize;
-        }
+        let (entries, (target, position), links) =
+            replay(derivation.rules().map(|&step| (step, 0))).ok_or_else(foreign)?;
         let lengths = entries.iter().zip(&self.entries).map(|(&entry, all)| Some(all.get(entry)?.ty.simples().len()));
         let fits = entries.len() == self.words.len() && lengths.sum::<Option<usize>>() == Some(position);
         let target = target.filter(|&target| fits && target < self.targets.len()).ok_or_else(foreign)?;

@@ -2,21 +2,18 @@
 
 use super::items::System;
 use super::lattice::Lattice;
-use super::linear::Line;
+use super::linear::Strategy;
+use super::reduction::Attempt;
 use super::sweep::Chart;
 use super::swept::Swept;
-use super::{Entry, Parse, Sentence, Step};
-use crate::algebra::{MMonoid, Recognition, Tropical};
+use super::{Parse, Sentence, Step};
+use crate::algebra::{Inside, MMonoid, Recognition, Tropical};
 use crate::answer::Parses;
 use crate::budget::Meter;
 use crate::deduction::{Agenda, saturate};
-use crate::forest::{Enumeration, Forest};
-use crate::{Answer, Engine, Error, ErrorKind, Query, Result};
-
-/// The first of the heaviest entries.
-fn heaviest(entries: &[Entry]) -> Option<usize> {
-    (0..entries.len()).rev().max_by(|&a, &b| entries[a].weight.ln().total_cmp(&entries[b].weight.ln()))
-}
+use crate::forest::{Enumeration, Forest, Posterior, Sampler};
+use crate::query::Listing;
+use crate::{Answer, Engine, Error, ErrorKind, Marginals, Query, Result};
 
 impl Sentence {
     /// The best parse, if there is one.
@@ -39,20 +36,35 @@ impl Sentence {
     /// # Ok::<(), underlink::Error>(())
     /// ```
     pub fn parse(&self, query: &Query) -> Result<Answer<'_, Parse>> {
-        let meter = query.budget.start();
-        match query.engine {
-            Engine::Auto => self.linear(query, &meter)?.map_or_else(|| self.sweep(query, meter), Ok),
-            Engine::Sweep => self.sweep(query, meter),
-            Engine::Agenda => {
-                let lattice = Lattice::new(self, &meter)?;
-                let answer = Answer::deduce(&System::new(&lattice), Engine::Agenda, query, meter)?;
-                Ok(answer.map(|derivation| self.parse_of(&derivation)))
-            }
-            Engine::LinPP => self.linear(query, &meter)?.ok_or_else(|| {
-                let cause = format!("{} cannot settle this question for this sentence; a chart can", query.engine);
+        let (meter, engine) = (query.budget.start(), query.engine);
+        let stack = |strategy| {
+            self.linear(strategy, engine, query, &meter)?.ok_or_else(|| {
+                let cause = format!("{engine} cannot settle this question for this sentence; a chart can");
                 Error::new(ErrorKind::Undecided, cause)
-            }),
-        }
+            })
+        };
+        let answer = match engine {
+            Engine::Auto => match self.linear(Strategy::LinPP, Engine::LinPP, query, &meter)? {
+                Some(answer) => answer,
+                None => self.sweep(query, meter.clone())?,
+            },
+            Engine::Sweep => self.sweep(query, meter.clone())?,
+            Engine::Agenda => {
+                let (meter, tally) =
+                    (meter.clone(), |posterior: &Posterior<'_, Step>| self.tally(posterior.marginals()));
+                let lattice = Lattice::new(self, &meter)?;
+                Answer::deduce(&System::new(&lattice), engine, tally, query, meter)?.map(|d| self.parse_of(&d))
+            }
+            Engine::LinPP => stack(Strategy::LinPP)?,
+            Engine::MinPP => stack(Strategy::MinPP)?,
+            Engine::Lazy => stack(Strategy::Lazy)?,
+            Engine::Composition if query.sums() || !matches!(query.listing, Listing::Best(0 | 1)) => {
+                let cause = "composition only recognises, since one parse has many composition trees; use sweep";
+                return Err(Error::unsupported(cause));
+            }
+            Engine::Composition => Answer::new(self.composition_table(&query.budget)?.accepted, engine, query),
+        };
+        answer.explained(query, || self.why(&meter))
     }
 
     /// The sum over all parses under any algebra. Of `query`, only the engine and budget matter.
@@ -78,30 +90,39 @@ impl Sentence {
         }
     }
 
-    /// The fast path's answer, if it comes with a proof.
-    fn linear(&self, query: &Query, meter: &Meter) -> Result<Option<Answer<'_, Parse>>> {
-        let rejection = || Some(Answer::new(false, Engine::LinPP, query));
-        let entries: Option<Vec<usize>> = self.entries.iter().map(|entries| heaviest(entries)).collect();
-        let (Some(entries), Some(target)) = (entries, heaviest(&self.targets)) else { return Ok(rejection()) };
-        let one_choice = self.targets.len() == 1 && self.entries.iter().all(|entries| entries.len() == 1);
+    /// A stack algorithm's answer, if it comes with a proof.
+    fn linear(
+        &self,
+        strategy: Strategy,
+        engine: Engine,
+        query: &Query,
+        meter: &Meter,
+    ) -> Result<Option<Answer<'_, Parse>>> {
+        let one_choice = self.targets.len() <= 1 && self.entries.iter().all(|entries| entries.len() == 1);
         // Any reduction shows acceptance. With no link weights, one of the best entries is a best parse.
-        let any_will_do = !query.sums() && (query.k() == 0 || (query.k() == 1 && self.link_weights.is_empty()));
-        if !any_will_do && !one_choice {
+        let any_will_do = !query.sums()
+            && (query.listing == Listing::Best(0)
+                || (query.listing == Listing::Best(1) && self.link_weights.is_empty()));
+        if !any_will_do && !one_choice && !self.entries.iter().any(Vec::is_empty) {
             return Ok(None);
         }
-        let types = entries.iter().zip(&self.entries).map(|(&entry, all)| &all[entry].ty);
-        let line = Line::new(self, types, &self.targets[target].ty, meter)?;
-        let linking = line.reduce(meter)?;
+        let rejection = || Ok(Some(Answer::new(false, engine, query)));
+        let Some(Attempt { entries, target, line, linking }) = self.attempt(strategy, meter)? else {
+            return rejection();
+        };
         let parse = linking.is_complete().then(|| self.assemble(&entries, target, linking.links()));
         let parse = parse.filter(|parse| parse.log_weight > f64::NEG_INFINITY);
         if !((parse.is_some() && any_will_do) || (one_choice && line.is_forced())) {
             return Ok(None);
         }
-        let Some(parse) = parse else { return Ok(rejection()) };
-        let mut answer = Answer::new(true, Engine::LinPP, query);
+        let Some(parse) = parse else { return rejection() };
+        let mut answer = Answer::new(true, engine, query);
         answer.count = query.count.then(|| 1.into());
         answer.log_inside = query.inside.then_some(parse.log_weight);
-        answer.parses = Parses::new(std::iter::once(Ok(parse)).take(query.k()));
+        answer.entropy = query.entropy.then_some(0.0);
+        answer.marginals = query.marginals.then(|| certain(&parse));
+        let copies = if matches!(query.listing, Listing::Sample { .. }) { query.k() } else { query.k().min(1) };
+        answer.parses = Parses::new(std::iter::repeat_n(Ok(parse), copies));
         Ok(Some(answer))
     }
 
@@ -109,7 +130,12 @@ impl Sentence {
         let mut lattice = Lattice::new(self, &meter)?;
         let scale = lattice.rescale();
         let (mut answer, mut accepted) = (Answer::new(false, Engine::Sweep, query), None);
-        if query.inside {
+        if query.entropy || query.marginals {
+            let Some(posteriors) = lattice.posteriors(scale, &meter)? else { return Ok(answer) };
+            answer.log_inside = query.inside.then_some(posteriors.log_inside);
+            answer.entropy = query.entropy.then_some(posteriors.entropy);
+            (answer.marginals, accepted) = (query.marginals.then_some(posteriors.marginals), Some(true));
+        } else if query.inside {
             let log_inside = lattice.log_inside(scale, &meter)?;
             (answer.log_inside, accepted) = (Some(log_inside), Some(log_inside > f64::NEG_INFINITY));
         }
@@ -121,12 +147,28 @@ impl Sentence {
             answer.accepted = accepted.map_or_else(|| lattice.accepts(&meter), Ok)?;
             return Ok(answer);
         }
-        let best = Swept::new(lattice, const { &Tropical::<f64>::new() }, &meter)?;
-        answer.accepted = best.chart.total().is_some();
-        let derivations = Enumeration::new(best, meter).take(query.k());
-        answer.parses = Parses::new(derivations.map(|derivation| self.parse_of(&derivation?)));
+        let derivations = if let Listing::Sample { seed, stream, .. } = query.listing {
+            let summed = Swept::new(lattice, &Inside, &meter)?;
+            answer.accepted = summed.chart.total().is_some();
+            Parses::new(Sampler::new(summed, seed, stream, meter))
+        } else {
+            let best = Swept::new(lattice, const { &Tropical::<f64>::new() }, &meter)?;
+            answer.accepted = best.chart.total().is_some();
+            Parses::new(Enumeration::new(best, meter))
+        };
+        answer.parses = Parses::new(derivations.take(query.k()).map(|derivation| self.parse_of(&derivation?)));
         Ok(answer)
     }
+}
+
+/// The marginals where `parse` is the only one.
+fn certain(parse: &Parse) -> Marginals {
+    let word = parse.word_at();
+    let types = parse.types.iter().map(|ty| vec![(ty.to_string(), 1.0)]).collect();
+    let links = parse.links.iter().map(|&(i, j)| (word[i], word[j], 1.0)).collect();
+    let mut marginals = Marginals { types, links, spans: Vec::new() };
+    marginals.merge_links();
+    marginals
 }
 
 /// The engine for a question that only a chart answers.

@@ -4,6 +4,7 @@ use std::str::FromStr;
 
 use hashbrown::HashMap;
 
+use super::dictionary::Vocabulary;
 use super::{Order, Type};
 use crate::limits::check_words;
 use crate::{Error, Result, Weight};
@@ -75,6 +76,8 @@ pub struct Sentence {
     pub(super) order: Order,
     pub(super) intra_word: bool,
     pub(super) link_weights: HashMap<(usize, usize), Weight>,
+    /// The words of the dictionary that it came from, for suggestions.
+    pub(super) vocabulary: Option<Vocabulary>,
 }
 
 impl Default for Sentence {
@@ -86,6 +89,7 @@ impl Default for Sentence {
             order: Order::default(),
             intra_word: false,
             link_weights: HashMap::new(),
+            vocabulary: None,
         }
     }
 }

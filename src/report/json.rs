@@ -3,10 +3,11 @@
 use std::io::{self, Write};
 
 use serde::ser::{Serialize, SerializeMap, Serializer};
+use serde_json::json;
 
-use super::Id;
-use crate::pregroup::Type;
-use crate::{Error, Parse, Query, Result, Sentence};
+use super::{Id, Workings};
+use crate::pregroup::{Simple, Type};
+use crate::{Error, Marginals, Parse, Query, Result, Sentence};
 
 /// Parses that are held back, so that `accepted` can come early in all but long records.
 const HELD_BACK: usize = 1 << 16;
@@ -58,6 +59,18 @@ pub(super) fn write(
 ) -> io::Result<Result<bool>> {
     let mut object = Object::open(out, id)?;
     object.field("words", sentence.words())?;
+    match Workings::new(sentence, query) {
+        Workings::None => {}
+        Workings::Reduction(r) => {
+            object.field("reduction", json!({"types": r.types, "links": r.links, "irreducible": r.irreducible}))?
+        }
+        Workings::Table(table) => {
+            object.field(
+                "table",
+                table.spans.iter().map(|(span, types)| (span.start, span.end, types)).collect::<Vec<_>>(),
+            )?;
+        }
+    }
     let mut answer = match sentence.parse(query).map_err(place) {
         Ok(answer) => answer,
         Err(error) => return object.fail(&error).map(|()| Err(error)),
@@ -84,6 +97,9 @@ pub(super) fn write(
     object.field("engine", answer.engine.name())?;
     object.optional("count", answer.count.as_ref().map(ToString::to_string))?;
     object.optional("log_inside", answer.log_inside.map(Log))?;
+    object.optional("entropy", query.entropy.then_some(answer.entropy))?;
+    object.optional("marginals", query.marginals.then_some(&answer.marginals))?;
+    object.optional("why", answer.why.as_ref())?;
     let mut more = streams;
     while more {
         object.0.write_all(&held)?;
@@ -111,6 +127,27 @@ impl Serialize for Log {
 impl Serialize for Type {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.serialize_str(self.as_str())
+    }
+}
+
+impl Serialize for Simple {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self)
+    }
+}
+
+impl Serialize for Marginals {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut map = serializer.serialize_map(None)?;
+        if self.spans.is_empty() {
+            map.serialize_entry("types", &self.types)?;
+            map.serialize_entry("links", &self.links)?;
+        } else {
+            let pairs = |ranges: &[std::ops::Range<usize>]| ranges.iter().map(|r| (r.start, r.end)).collect::<Vec<_>>();
+            let spans: Vec<_> = self.spans.iter().map(|(label, ranges, p)| (label, pairs(ranges), p)).collect();
+            map.serialize_entry("spans", &spans)?;
+        }
+        map.end()
     }
 }
 

@@ -1,13 +1,16 @@
 //! Answers as the command line writes them. `docs/cli.md` describes each format.
 
+mod diagnosis;
 mod json;
+mod pictures;
 mod text;
 
 use std::io::{self, Write};
 
 use serde_json::value::RawValue;
 
-use crate::{Error, Query, Result, Sentence};
+use crate::pregroup::{CompositionTable, Reduction};
+use crate::{Engine, Error, Query, Result, Sentence};
 
 /// A way to write an answer.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -19,6 +22,12 @@ pub enum Format {
     Text,
     /// One JSON object on one line
     Json,
+    /// One SVG document on one line, with all the listed parses
+    Svg,
+    /// A tikzpicture for each parse
+    Tikz,
+    /// The forest of all parses, for Graphviz
+    Dot,
 }
 
 /// What names a sentence in the output.
@@ -26,6 +35,28 @@ pub enum Format {
 pub(crate) enum Id<'a> {
     Line(usize),
     Given(&'a RawValue),
+}
+
+/// What a forced engine shows of its work, whether or not it has an answer.
+enum Workings {
+    None,
+    Reduction(Reduction),
+    Table(CompositionTable),
+}
+
+impl Workings {
+    fn new(sentence: &Sentence, query: &Query) -> Self {
+        let (Sentence::Pregroup(sentence), budget) = (sentence, &query.budget) else { return Self::None };
+        let workings = match query.engine {
+            Engine::Lazy => sentence.lazy(budget).map(Self::Reduction),
+            Engine::MinPP => sentence.minpp(budget).map(Self::Reduction),
+            Engine::LinPP => sentence.linpp(budget).map(Self::Reduction),
+            Engine::Composition => sentence.composition_table(budget).map(Self::Table),
+            _ => Ok(Self::None),
+        };
+        // The answer itself reports the same error.
+        workings.unwrap_or(Self::None)
+    }
 }
 
 /// Answers `query` and writes the record of sentence number `id`, each parse as it is found.
@@ -54,6 +85,7 @@ pub(crate) fn write_record(
     match format {
         Format::Text => Ok(text::write(out, sentence, query)?.map_err(place)),
         Format::Json => json::write(out, id, sentence, query, place),
+        Format::Svg | Format::Tikz | Format::Dot => Ok(pictures::write(out, format, sentence, query)?.map_err(place)),
     }
 }
 

@@ -2,11 +2,12 @@
 
 use std::io::{self, Write};
 
+use super::{Workings, diagnosis};
 use crate::draw::{Picture, visible};
 use crate::{Parse, Query, Result, Sentence};
 
 /// A weight to four digits, from its logarithm.
-pub(super) fn weight(ln: f64) -> String {
+fn weight(ln: f64) -> String {
     let trim = |digits: String| digits.trim_end_matches('0').trim_end_matches('.').to_owned();
     let log = ln / std::f64::consts::LN_10;
     match log {
@@ -21,42 +22,47 @@ pub(super) fn weight(ln: f64) -> String {
     }
 }
 
+/// What a picture leaves out.
+pub(super) fn caption(parse: &Parse) -> String {
+    let weight = weight(parse.log_weight());
+    match parse {
+        Parse::Pregroup(parse) => format!("⇒ {}, weight {weight}", parse.target),
+        Parse::Tree(_) => format!("weight {weight}"),
+    }
+}
+
 pub(super) fn write(out: &mut dyn Write, sentence: &Sentence, query: &Query) -> io::Result<Result<bool>> {
-    let answer = match sentence.parse(query) {
+    let (words, answer, workings) = (sentence.words(), sentence.parse(query), Workings::new(sentence, query));
+    if let Workings::Reduction(reduction) = &workings
+        && !answer.as_ref().is_ok_and(|answer| answer.accepted)
+    {
+        diagnosis::reduction(out, words, reduction)?;
+    }
+    let answer = match answer {
         Ok(answer) => answer,
         Err(error) => return Ok(Err(error)),
     };
-    let words = sentence.words();
     // One best parse shows the words itself.
-    let headed = !answer.accepted || query.k() != 1 || query.sums();
-    if headed {
+    if !answer.accepted || query.k() != 1 || query.sums() || matches!(workings, Workings::Table(_)) {
         writeln!(out, "{}", visible(&words.join(" ")))?;
         writeln!(out, "  {}", if answer.accepted { "accepted" } else { "no parse" })?;
-    }
-    if let Some(count) = &answer.count {
-        writeln!(out, "  parses: {count}")?;
-    }
-    if let Some(ln) = answer.log_inside {
-        writeln!(out, "  summed weight: {} (log {ln:.6})", weight(ln))?;
-    }
-    if headed {
+        answer.count.iter().try_for_each(|count| writeln!(out, "  parses: {count}"))?;
+        answer.log_inside.iter().try_for_each(|&ln| writeln!(out, "  summed weight: {} (log {ln:.6})", weight(ln)))?;
+        answer.entropy.iter().try_for_each(|entropy| writeln!(out, "  entropy: {entropy:.6} nats"))?;
+        answer.marginals.iter().try_for_each(|marginals| diagnosis::marginals(out, words, marginals))?;
+        if let Workings::Table(table) = &workings {
+            diagnosis::table(out, words, table)?;
+        }
+        answer.why.iter().try_for_each(|why| diagnosis::why(out, words, why))?;
         writeln!(out)?;
     }
     for (parse, number) in answer.parses.zip(1u64..) {
-        let drawn = parse.and_then(|parse| Ok((Picture::new(words, &parse)?, parse)));
-        let (picture, parse) = match drawn {
+        let (picture, caption) = match parse.and_then(|parse| Ok((Picture::new(words, &parse)?, caption(&parse)))) {
             Ok(drawn) => drawn,
             Err(error) => return Ok(Err(error)),
         };
-        out.write_all(picture.text().as_bytes())?;
-        if query.k() != 1 {
-            write!(out, "#{number} ")?;
-        }
-        match &parse {
-            Parse::Pregroup(parse) => write!(out, "⇒ {}, ", parse.target)?,
-            Parse::Tree(_) => {}
-        }
-        writeln!(out, "weight {}\n", weight(parse.log_weight()))?;
+        let caption = if query.k() == 1 { caption } else { format!("#{number} {caption}") };
+        writeln!(out, "{}", picture.caption(&caption).text())?;
     }
     Ok(Ok(answer.accepted))
 }

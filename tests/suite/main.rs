@@ -7,4 +7,7 @@ mod common;
 mod deduction;
 mod formats;
 mod lcfrs;
+mod pictures;
+mod posteriors;
 mod pregroup;
+mod toolbox;

@@ -164,11 +164,12 @@ fn every_engine_agrees_with_brute_force() {
     for_all(3000, cases(), |case| {
         let (sentence, truths) = (case.sentence(), case.brute_force());
         ambiguous.set(ambiguous.get() + usize::from(truths.len() > 1));
-        for engine in [Engine::Auto, Engine::Agenda, Engine::Sweep, Engine::LinPP] {
+        let stack = [Engine::LinPP, Engine::MinPP, Engine::Lazy];
+        for engine in [Engine::Auto, Engine::Agenda, Engine::Sweep].into_iter().chain(stack) {
             for (k, sums) in [(0, false), (1, false), (3, false), (0, true), (usize::MAX, true)] {
                 let query = Query::new().engine(engine).best(k);
-                let answer = match sentence.parse(&if sums { query.all().best(k).count().inside() } else { query }) {
-                    Err(error) if engine == Engine::LinPP && error.kind() == ErrorKind::Undecided => continue,
+                let answer = match sentence.parse(&if sums { query.count().inside() } else { query }) {
+                    Err(error) if stack.contains(&engine) && error.kind() == ErrorKind::Undecided => continue,
                     answer => answer.unwrap(),
                 };
                 assert!(answer.engine == engine || (engine == Engine::Auto && answer.engine != Engine::Agenda));

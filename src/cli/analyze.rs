@@ -1,0 +1,107 @@
+//! `underlink analyze`
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use clap::Args;
+use serde_json::json;
+
+use super::input::Input;
+use super::options::{BudgetOptions, GrammarOptions, Plain};
+use super::{Run, Status, tell};
+use crate::draw::visible;
+use crate::format::read_tagged;
+use crate::pregroup::{Analysis, Survey};
+use crate::{Error, Grammar, Sentence};
+
+#[derive(Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    grammar: GrammarOptions,
+    /// A corpus to observe: one sentence a line, or tagged sentences, which need no grammar
+    #[arg(short, long, value_name = "CORPUS", required_unless_present = "grammar")]
+    input: Option<PathBuf>,
+    /// With no corpus, observe all sentences of up to N words [default: what takes about a second]
+    #[arg(long, value_name = "N", conflicts_with = "input")]
+    max_length: Option<usize>,
+    /// The form of the output
+    #[arg(long, value_enum, default_value_t)]
+    format: Plain,
+    #[command(flatten)]
+    budget: BudgetOptions,
+}
+
+pub fn run(arguments: Arguments) -> Run {
+    let (options, budget) = (&arguments.grammar, arguments.budget.budget());
+    let grammar = options.grammar.as_ref().map(|_| options.load()).transpose()?;
+    let dictionary = match &grammar {
+        Some(Grammar::Pregroup(dictionary)) => Some(dictionary),
+        Some(_) => return Err(Error::unsupported("analyze needs a pregroup dictionary (.pg)").into()),
+        None => None,
+    };
+    let (mut survey, mut status, mut length) = (Survey::default(), Status::Complete, None);
+    if let (Some(dictionary), None) = (dictionary, &arguments.input) {
+        let length = *length.insert(arguments.max_length.unwrap_or_else(|| dictionary.longest_survey(400_000)));
+        survey = dictionary.survey(length, &budget)?;
+    } else {
+        let (input, targets) = (Input::open(Vec::new(), arguments.input.as_deref())?, options.targets()?);
+        for line in input.lines {
+            let number = line.as_ref().map_or(0, |line| line.0);
+            let sentence = line.and_then(|(_, text)| match &grammar {
+                Some(grammar) if !input.origin.is_tagged() => options.sentence(grammar, &text),
+                _ => read_tagged(&text).map(Sentence::Pregroup),
+            });
+            let observed = sentence.and_then(|sentence| {
+                let Sentence::Pregroup(mut sentence) = sentence else { return Ok(()) };
+                targets.iter().for_each(|targets| sentence.set_targets(targets.clone()));
+                survey.add(&sentence, &budget)
+            });
+            if let Err(error) = observed {
+                tell(format_args!("error: {}", input.origin.place(error, number)));
+                status = Status::Failed;
+            }
+        }
+    }
+    let (analysis, out) = (dictionary.map(|dictionary| dictionary.analyze()), &mut io::stdout().lock());
+    match arguments.format {
+        Plain::Json => writeln!(out, "{}", json!({"proved": analysis, "observed": survey, "max_length": length}))?,
+        Plain::Text => {
+            analysis.iter().try_for_each(|analysis| write_proved(out, analysis))?;
+            write_observed(out, &survey, length)?;
+        }
+    }
+    Ok(status)
+}
+
+fn write_proved(out: &mut impl Write, analysis: &Analysis) -> io::Result<()> {
+    let critical: Vec<String> = analysis.critical_types.iter().map(ToString::to_string).collect();
+    writeln!(out, "Proved from the types, for every sentence:")?;
+    writeln!(out, "  complexity      {}", analysis.complexity)?;
+    writeln!(out, "  critical types  {}", if analysis.linear { "none".into() } else { critical.join(", ") })?;
+    let linear =
+        if analysis.linear { "yes: lazy parsing finds the one irreducible form of each string of types" } else { "no" };
+    writeln!(out, "  linear          {linear}\n")
+}
+
+fn write_observed(out: &mut impl Write, survey: &Survey, length: Option<usize>) -> io::Result<()> {
+    let scope = length.map_or("the corpus".into(), |length| format!("all strings of up to {length} words"));
+    writeln!(out, "Observed only, on {scope}; other sentences may differ:")?;
+    writeln!(out, "  sentences       {} of {} have a parse", survey.sentences, survey.tried)?;
+    if survey.sentences == 0 {
+        return Ok(());
+    }
+    let example = |words: &Option<Vec<String>>| words.as_ref().map(|words| visible(&words.join(" ")).into_owned());
+    match example(&survey.shortest_unguarded) {
+        None => writeln!(out, "  critical fans   all guarded")?,
+        Some(words) => {
+            writeln!(out, "  critical fans   not all guarded in {}; the shortest: {words}", survey.unguarded)?
+        }
+    }
+    writeln!(out, "  bound K         {}", survey.bound)?;
+    write!(out, "  fast path       {} ({:.1}%)", survey.fast, 100.0 * survey.fast as f64 / survey.sentences as f64)?;
+    writeln!(
+        out,
+        "{}",
+        example(&survey.shortest_slow).map_or(String::new(), |words| format!("; the shortest off it: {words}"))
+    )
+}

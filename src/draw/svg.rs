@@ -1,0 +1,125 @@
+//! Standalone SVG. Text is monospaced, so that its width is known without a font.
+
+use std::fmt::Write;
+
+use super::diagram::{Diagram, Label};
+use super::tree::Outline;
+use super::{Layout, Picture, superscript, width};
+
+/// The width of a terminal cell and the height of a line, in pixels.
+const CELL: f64 = 9.0;
+const LINE: f64 = 24.0;
+/// From one cup down to the next around it.
+const CUP: f64 = 14.0;
+
+fn escaped(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+}
+
+/// Paths, and then the text over them.
+#[derive(Default)]
+struct Canvas {
+    paths: String,
+    texts: String,
+}
+
+impl Canvas {
+    fn text(&mut self, x: f64, y: f64, attributes: &str, markup: &str) {
+        let _ = write!(self.texts, r#"<text x="{x}" y="{y}"{attributes}>{markup}</text>"#);
+    }
+
+    fn line(&mut self, (x, y): (f64, f64), (to_x, to_y): (f64, f64)) {
+        let _ = write!(self.paths, "M{x} {y}L{to_x} {to_y}");
+    }
+
+    /// Draws from the height `top`, and returns the width and the bottom.
+    fn diagram(&mut self, diagram: &Diagram, top: f64) -> (f64, f64) {
+        let x = |label: &Label| label.centre() * CELL;
+        let base = top + LINE * (diagram.rows_above() + 1) as f64;
+        for word in &diagram.words {
+            self.text(x(&word.label), top + LINE, r#" font-weight="bold""#, &escaped(&word.label.text));
+            if let (Some(first), Some(last)) = (diagram.wires[word.wires.clone()].first(), diagram.wires[word.wires.clone()].last()) {
+                // A rule shows which wires are the word's.
+                let (from, to) = (first.left as f64 * CELL, (last.left + width(&last.text)) as f64 * CELL);
+                let _ = write!(self.texts, r#"<path stroke="silver" d="M{from} {}H{to}"/>"#, top + LINE + 6.0);
+            }
+            if let Some(note) = &word.note {
+                self.text(x(note), top + 2.0 * LINE, "", &escaped(&note.text));
+            } else if word.wires.is_empty() {
+                self.text(x(&word.label), base, r#" fill="gray""#, "1");
+            }
+        }
+        for fork in &diagram.forks {
+            let at = |(cell, level): (usize, usize)| ((cell as f64 + 0.5) * CELL, base - LINE * level as f64);
+            let (x, y) = at(fork.place);
+            self.text(x, y, "", &fork.sign.to_string());
+            for (child_x, child_y) in fork.children.map(at) {
+                let _ = write!(
+                    self.paths,
+                    "M{} {}H{child_x}V{}",
+                    x + 8.0 * (child_x - x).signum(),
+                    y - 5.0,
+                    child_y - 14.0
+                );
+            }
+        }
+        for wire in &diagram.wires {
+            let (name, marks) = superscript(&wire.text);
+            let marks =
+                if marks.is_empty() { marks } else { format!(r#"<tspan dy="-5" font-size="11">{marks}</tspan>"#) };
+            self.text(x(wire), base, "", &(escaped(name) + &marks));
+        }
+        let (y, bottom) = (base + 6.0, base + 6.0 + CUP * (diagram.depth + 1) as f64);
+        for cup in &diagram.cups {
+            let (left, right, depth) =
+                (x(&diagram.wires[cup.left]), x(&diagram.wires[cup.right]), CUP * cup.depth as f64);
+            let (low, r) = (y + depth, ((right - left) / 2.0).min(CUP));
+            let _ = write!(self.paths, "M{left} {y}V{}q0 {r} {r} {r}H{}q{r} 0 {r} -{r}V{y}", low - r, right - r);
+        }
+        for &wire in &diagram.free {
+            self.line((x(&diagram.wires[wire]), y), (x(&diagram.wires[wire]), bottom));
+        }
+        (diagram.width as f64 * CELL, bottom)
+    }
+
+    fn tree(&mut self, outline: &Outline, top: f64) -> (f64, f64) {
+        let y = |level: usize| top + LINE + 2.0 * LINE * (outline.height - level) as f64;
+        for branch in &outline.branches {
+            let (x, own, half) = (branch.x * CELL, y(branch.level), width(&branch.label) as f64 * CELL / 2.0);
+            if let Some(parent) = branch.parent.map(|parent| &outline.branches[parent]) {
+                self.line((parent.x * CELL, y(parent.level) + 6.0), (x, own - 16.0));
+            }
+            // A branch of a discontinuous tree may pass behind a label.
+            let _ = write!(
+                self.texts,
+                r#"<rect x="{}" y="{}" width="{}" height="18" fill="white"/>"#,
+                x - half,
+                own - 14.0,
+                2.0 * half
+            );
+            self.text(x, own, if branch.is_word { r#" font-weight="bold""# } else { "" }, &escaped(&branch.label));
+        }
+        (outline.width * CELL, y(0))
+    }
+}
+
+/// One document on one line, with the pictures one below the other.
+pub(super) fn document(pictures: &[Picture]) -> String {
+    const MARGIN: f64 = 12.0;
+    let (mut canvas, mut right, mut top) = (Canvas::default(), 0f64, 0.0);
+    for picture in pictures {
+        let (width, bottom) = match &picture.layout {
+            Layout::Diagram(diagram) => canvas.diagram(diagram, top),
+            Layout::Tree(outline) => canvas.tree(outline, top),
+        };
+        (right, top) = (right.max(width), bottom + MARGIN);
+        if let Some(caption) = &picture.caption {
+            canvas.text(0.0, top + MARGIN, r#" text-anchor="start" fill="dimgray""#, &escaped(caption));
+            (right, top) = (right.max(super::width(caption) as f64 * CELL), top + LINE);
+        }
+    }
+    let (width, Canvas { paths, texts }) = (right + 2.0 * MARGIN, canvas);
+    format!(
+        r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{top}" viewBox="-{MARGIN} 0 {width} {top}" font-family="DejaVu Sans Mono, Menlo, Consolas, monospace" font-size="14" text-anchor="middle"><rect x="-{MARGIN}" width="{width}" height="{top}" fill="white"/><path fill="none" stroke="black" stroke-width="1.3" d="{paths}"/>{texts}</svg>"#
+    ) + "\n"
+}

@@ -1,0 +1,28 @@
+//! Posterior probabilities, by word, link and span.
+
+use std::ops::Range;
+
+/// How likely each part of a parse is, over all parses in proportion to their weights.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Marginals {
+    /// Pregroups and Lambek: for each word, all its types in the order of its entries.
+    pub types: Vec<Vec<(String, f64)>>,
+    /// Pregroups and Lambek: words `i ≤ j` and the expected number of links between them, sorted.
+    pub links: Vec<(usize, usize, f64)>,
+    /// CFG and LCFRS: a label, the words that it covers, and its expected number, sorted.
+    pub spans: Vec<(String, Vec<Range<usize>>, f64)>,
+}
+
+impl Marginals {
+    /// Sorts the links, adds up repeated ones, and drops those that never occur.
+    pub(crate) fn merge_links(&mut self) {
+        self.links.retain(|link| link.2 != 0.0);
+        self.links.sort_by_key(|link| (link.0, link.1));
+        self.links.dedup_by(|next, kept| {
+            let same = (next.0, next.1) == (kept.0, kept.1);
+            kept.2 += if same { next.2 } else { 0.0 };
+            same
+        });
+    }
+}

@@ -1,0 +1,177 @@
+//! Marginals from the sweep, by running it backwards: outside weights are its derivatives.
+
+use std::ops::{Add, Div, Mul};
+
+use super::lattice::{Lattice, NONE, Opener};
+use super::step::Kind;
+use super::sums::Scale;
+use super::sweep::{Chart, Row, add_row, lanes};
+use super::{Sentence, Step};
+use crate::algebra::{Inside, Real, Semiring, Weight, Wide};
+use crate::budget::Meter;
+use crate::{Marginals, Result};
+
+/// The values of a sum semiring.
+trait Number: Copy + Add<Output = Self> + Mul<Output = Self> + Div<Output = Self> {
+    fn of(weight: Weight) -> Self;
+    fn float(self) -> f64;
+}
+
+impl Number for f64 {
+    #[inline]
+    fn of(weight: Weight) -> Self {
+        weight.value()
+    }
+
+    #[inline]
+    fn float(self) -> f64 {
+        self
+    }
+}
+
+impl Number for Wide {
+    fn of(weight: Weight) -> Self {
+        weight.into()
+    }
+
+    fn float(self) -> f64 {
+        self.to_f64()
+    }
+}
+
+pub(super) struct Posteriors {
+    pub log_inside: f64,
+    pub entropy: f64,
+    pub marginals: Marginals,
+}
+
+impl Sentence {
+    /// The marginals of a distribution in which each step has the given expected number of uses.
+    pub(super) fn tally<'s>(&self, steps: impl Iterator<Item = (&'s Step, f64)>) -> Marginals {
+        let zeros = |entries: &Vec<super::Entry>| entries.iter().map(|entry| (entry.ty.as_str().into(), 0.0)).collect();
+        let mut marginals = Marginals { types: self.entries.iter().map(zeros).collect(), ..Marginals::default() };
+        for (step, p) in steps {
+            match step.kind {
+                Kind::Entry(word, entry) => marginals.types[word as usize][entry as usize].1 += p,
+                Kind::Link(left, right) => marginals.links.push((left as usize, right as usize, p)),
+                Kind::Target(_) | Kind::Join => {}
+            }
+        }
+        marginals.merge_links();
+        marginals
+    }
+}
+
+impl Lattice<'_> {
+    /// After [`rescale`](Self::rescale); `None` with no parse.
+    pub fn posteriors(&self, scale: Scale, meter: &Meter) -> Result<Option<Posteriors>> {
+        let summary = |ln: f64, steps: Vec<(Step, f64)>| Posteriors {
+            log_inside: ln + scale.shift,
+            entropy: (ln - steps.iter().map(|(step, p)| p * step.weight.ln()).sum::<f64>()).max(0.0),
+            marginals: self.sentence.tally(steps.iter().map(|(step, p)| (step, *p))),
+        };
+        {
+            let meter = &meter.clone();
+            let chart = Chart::new(self, const { &Real::<f64>::new() }, meter)?;
+            let total = chart.total().map_or(0.0, |&total| total);
+            if scale.trusts(total) {
+                if total == 0.0 {
+                    return Ok(None);
+                }
+                let steps = pulp::Arch::new().dispatch(Backward(&chart, self, meter))?;
+                if steps.iter().all(|(_, p)| p.is_finite()) {
+                    return Ok(Some(summary(total.ln(), steps)));
+                }
+            }
+        }
+        let meter = &meter.clone();
+        let chart = Chart::new(self, &Inside, meter)?;
+        chart.total().map(|total| Ok(summary(total.ln(), Backward(&chart, self, meter).run()?))).transpose()
+    }
+}
+
+struct Backward<'a, A: Semiring>(&'a Chart<'a, A>, &'a Lattice<'a>, &'a Meter);
+
+impl<A: Semiring<Value: Number>> pulp::WithSimd for Backward<'_, A> {
+    type Output = Result<Vec<(Step, f64)>>;
+
+    #[inline(always)]
+    fn with_simd<S: pulp::Simd>(self, _: S) -> Self::Output {
+        self.run()
+    }
+}
+
+impl<A: Semiring<Value: Number>> Backward<'_, A> {
+    /// Undoes `row += earlier × factor`: passes the row's outside weights on to `earlier`, and
+    /// returns the outside weight of `factor`.
+    #[inline(always)]
+    fn undo(&self, outside: &mut [A::Value], row: Row, earlier: Row, factor: A::Value) -> A::Value {
+        let algebra = self.0.algebra;
+        if earlier.is_empty() {
+            return algebra.zero();
+        }
+        let (before, own) = outside.split_at_mut(row.cells().start);
+        let own = &own[row.part(earlier)];
+        add_row(algebra, &mut before[earlier.cells()], own, |&value| value * factor);
+        let mut sums = [algebra.zero(); 8];
+        for (a, b) in own.chunks_exact(lanes::<A>()).zip(self.0.cells[earlier.cells()].chunks_exact(lanes::<A>())) {
+            sums.iter_mut().zip(a.iter().zip(b)).for_each(|(sum, (&a, &b))| *sum = *sum + a * b);
+        }
+        ((sums[0] + sums[4]) + (sums[1] + sums[5])) + ((sums[2] + sums[6]) + (sums[3] + sums[7]))
+    }
+
+    /// Every entry, and every pair of columns that links, with its expected number of uses.
+    #[inline(always)]
+    fn run(&self) -> Result<Vec<(Step, f64)>> {
+        let Self(chart, lattice, meter) = *self;
+        meter.charge(size_of_val(chart.cells.as_slice()))?;
+        let mut outside = vec![chart.algebra.zero(); chart.cells.len()];
+        if let Some(goal) = chart.spans[chart.spans.len() - 1].cell(0) {
+            outside[goal] = chart.algebra.one() / chart.cells[goal];
+        }
+        let (mut steps, mut links) = (Vec::new(), vec![(Step::JOIN, 0.0); lattice.columns.len()]);
+        for (index, column) in lattice.columns.iter().enumerate().rev().skip(1) {
+            for suffix in column.suffixes.clone() {
+                let is_empty = suffix == column.suffixes.start;
+                let row = if is_empty {
+                    chart.spans[lattice.columns[index + 1].prefixes.start as usize]
+                } else {
+                    chart.belows[suffix as usize]
+                };
+                for split in lattice.splits_of(suffix) {
+                    let step = lattice.entry_step(split);
+                    let weight = A::Value::of(step.weight);
+                    let slope = self.undo(&mut outside, row, chart.spans[split.prefix as usize], weight);
+                    meter.push(&mut steps, (step, (slope * weight).float()))?;
+                }
+            }
+            let mut leftmost = index;
+            for prefix in column.prefixes.clone().skip(1).rev() {
+                let (row, (inner, openers)) = (chart.spans[prefix as usize], chart.openers(lattice, prefix));
+                meter.tick(openers.len() * (1 + row.cells().len() / 8))?;
+                for &Opener { slot, suffix } in openers {
+                    let (Some(cell), step) = (inner.cell(slot), lattice.link_step(suffix, prefix)) else { continue };
+                    if chart.algebra.is_zero(&chart.cells[cell]) || step.weight.is_zero() {
+                        continue;
+                    }
+                    let weight = A::Value::of(step.weight);
+                    let arc = chart.cells[cell] * weight;
+                    let mut slope = self.undo(&mut outside, row, chart.belows[suffix as usize], arc);
+                    let own = lattice.slot_of[suffix as usize];
+                    if let Some(cell) = row.cell(own).filter(|_| own != NONE) {
+                        slope = slope + outside[cell];
+                    }
+                    outside[cell] = outside[cell] + slope * weight;
+                    if step.kind != Kind::Join {
+                        let left = lattice.suffixes[suffix as usize].column as usize;
+                        (links[left], leftmost) = ((step, links[left].1 + (slope * arc).float()), leftmost.min(left));
+                    }
+                }
+            }
+            for link in links[leftmost..index].iter_mut().filter(|link| link.1 != 0.0) {
+                meter.push(&mut steps, std::mem::replace(link, (Step::JOIN, 0.0)))?;
+            }
+        }
+        Ok(steps)
+    }
+}

@@ -1,0 +1,69 @@
+//! The parts of a text answer that explain it.
+
+use std::io::{self, Write};
+
+use crate::draw::{Picture, visible};
+use crate::pregroup::{CompositionTable, Reduction};
+use crate::{Marginals, Why};
+
+fn indented(out: &mut dyn Write, text: &str) -> io::Result<()> {
+    text.lines().try_for_each(|line| writeln!(out, "    {line}"))
+}
+
+pub(super) fn why(out: &mut dyn Write, words: &[String], why: &Why) -> io::Result<()> {
+    for unknown in &why.unknown {
+        let near = if unknown.suggestions.is_empty() {
+            String::new()
+        } else {
+            format!("; did you mean {}?", unknown.suggestions.join(" or "))
+        };
+        writeln!(out, "  unknown word: {}", visible(&format!("{}{near}", unknown.word)))?;
+    }
+    for (piece, number) in why.pieces.iter().zip(1..) {
+        let words = &words[piece.start..piece.end];
+        writeln!(
+            out,
+            "  piece {number} of {}: {} ⇒ {}",
+            why.pieces.len(),
+            visible(&words.join(" ")),
+            visible(&piece.leftover)
+        )?;
+        if words.len() > 1
+            && let Ok(picture) = Picture::wired(words, &piece.types, &piece.links)
+        {
+            indented(out, &picture.text())?;
+        }
+    }
+    Ok(())
+}
+
+pub(super) fn marginals(out: &mut dyn Write, words: &[String], marginals: &Marginals) -> io::Result<()> {
+    for (word, types) in words.iter().zip(&marginals.types) {
+        let mut types: Vec<_> = types.iter().filter(|(_, p)| *p > 0.0).collect();
+        types.sort_by(|a, b| b.1.total_cmp(&a.1));
+        let types: Vec<String> = types.iter().map(|(ty, p)| format!("{ty} [{p:.4}]")).collect();
+        writeln!(out, "  {} : {}", visible(word), types.join(" | "))?;
+    }
+    for &(i, j, p) in &marginals.links {
+        writeln!(out, "  links {i}-{j} ({} … {}): {p:.4}", visible(&words[i]), visible(&words[j]))?;
+    }
+    for (label, ranges, p) in &marginals.spans {
+        let covered: Vec<String> = ranges.iter().map(|range| words[range.clone()].join(" ")).collect();
+        writeln!(out, "  {} {ranges:?} ({}): {p:.4}", visible(label), visible(&covered.join(" … ")))?;
+    }
+    Ok(())
+}
+
+pub(super) fn reduction(out: &mut dyn Write, words: &[String], reduction: &Reduction) -> io::Result<()> {
+    if let Ok(picture) = Picture::diagram(words, &reduction.types, &reduction.links) {
+        out.write_all(picture.text().as_bytes())?;
+    }
+    writeln!(out, "irreducible form: {}\n", reduction.irreducible)
+}
+
+pub(super) fn table(out: &mut dyn Write, words: &[String], table: &CompositionTable) -> io::Result<()> {
+    table.spans.iter().try_for_each(|(span, types)| {
+        let types: Vec<&str> = types.iter().map(|ty| ty.as_str()).collect();
+        writeln!(out, "  {span:?} {} : {}", visible(&words[span.clone()].join(" ")), types.join(" | "))
+    })
+}

@@ -1,0 +1,85 @@
+//! Answers as SVG, TikZ and DOT.
+
+use std::io::{self, Write};
+
+use super::Format;
+use super::text::caption;
+use crate::draw::{Picture, dot, svg, visible};
+use crate::pregroup::{self, StepKind};
+use crate::{Error, Query, Result, Sentence, lcfrs};
+
+/// An SVG document begins with its size, so it cannot stream.
+const MOST_PICTURES: usize = 1000;
+
+pub(super) fn write(
+    out: &mut dyn Write,
+    format: Format,
+    sentence: &Sentence,
+    query: &Query,
+) -> io::Result<Result<bool>> {
+    match document(format, sentence, query) {
+        Ok((text, accepted)) => out.write_all(text.as_bytes()).map(|()| Ok(accepted)),
+        Err(error) => Ok(Err(error)),
+    }
+}
+
+fn document(format: Format, sentence: &Sentence, query: &Query) -> Result<(String, bool)> {
+    if query.sums() {
+        return Err(Error::unsupported("a picture shows parses alone; ask for counts and sums as text or JSON"));
+    }
+    if format == Format::Dot {
+        return forest(sentence, query);
+    }
+    let (answer, words, mut pictures) = (sentence.parse(query)?, sentence.words(), Vec::new());
+    let meter = query.budget.start();
+    for (parse, number) in answer.parses.zip(1..) {
+        if pictures.len() == MOST_PICTURES {
+            return Err(Error::limit(format!("at most {MOST_PICTURES} parses of a sentence are drawn; use -k")));
+        }
+        meter.charge(2048 * words.len())?;
+        let parse = parse?;
+        let picture = Picture::new(words, &parse)?;
+        pictures.push(if query.k() > 1 { picture.caption(&format!("#{number} {}", caption(&parse))) } else { picture });
+    }
+    let text = match (format, answer.accepted) {
+        (Format::Tikz, true) => pictures.iter().map(Picture::tikz).collect(),
+        (Format::Tikz, false) => format!("% no parse: {}\n", visible(&words.join(" "))),
+        (_, true) => svg(&pictures),
+        (_, false) => Picture::words(words).caption("no parse").svg(),
+    };
+    Ok((text, answer.accepted))
+}
+
+fn forest(sentence: &Sentence, query: &Query) -> Result<(String, bool)> {
+    fn draw<R>(
+        forest: crate::forest::Forest<R>,
+        query: &Query,
+        label: impl Fn(&R) -> String,
+    ) -> Result<(String, bool)> {
+        query.budget.start().afford(256 * forest.edges().count())?;
+        Ok((dot(&forest, label), !forest.is_empty()))
+    }
+    match sentence {
+        Sentence::Pregroup(sentence) => draw(sentence.forest(query)?, query, |step| pregroup_label(sentence, step)),
+        Sentence::Lcfrs(sentence) => draw(sentence.forest(query)?, query, lcfrs_label),
+    }
+}
+
+fn pregroup_label(sentence: &pregroup::Sentence, step: &pregroup::Step) -> String {
+    let words = sentence.words();
+    match step.kind() {
+        StepKind::Entry { word, entry } => format!("{} : {}", words[word], sentence.entries()[word][entry].ty),
+        StepKind::Target { target } => format!("⇒ {}", sentence.targets()[target].ty),
+        StepKind::Link { left, right } => format!("{} ∪ {}", words[left], words[right]),
+        StepKind::Join => String::new(),
+    }
+}
+
+fn lcfrs_label(step: &lcfrs::Step<'_>) -> String {
+    let spans: Vec<String> = step.ranges().map(|range| format!("{}-{}", range.start, range.end)).collect();
+    let terminals = step.rule().components().iter().flatten().filter_map(|symbol| match symbol {
+        lcfrs::Symbol::Terminal(word) => Some(format!(" '{word}'")),
+        lcfrs::Symbol::Variable(..) => None,
+    });
+    format!("{} {}{}", step.rule().lhs(), spans.join(","), terminals.collect::<String>())
+}
