@@ -5,7 +5,7 @@ use std::fmt;
 use crate::algebra::{Count, Counting, Derivation, Inside, Weighted};
 use crate::budget::Meter;
 use crate::deduction::{Deduction, Select, best_forest, saturate};
-use crate::forest::{Enumeration, Posterior, Sampler, Weighed};
+use crate::forest::{Enumeration, Forest, Posterior, Sampler, Weighed};
 use crate::query::Listing;
 use crate::{Engine, Error, Marginals, Query, Result, Why};
 
@@ -100,6 +100,16 @@ impl<'a, R: Clone + Weighted + Send + 'a> Answer<'a, Derivation<R>> {
             _ => saturate(system, &meter)?,
         };
 
+        Self::from_forest(forest, engine, tally, query, meter)
+    }
+
+    pub(crate) fn from_forest(
+        forest: Forest<R>,
+        engine: Engine,
+        tally: impl FnOnce(&Posterior<'_, R>) -> Marginals,
+        query: &Query,
+        meter: Meter,
+    ) -> Result<Self> {
         let mut answer = Self::new(!forest.is_empty(), engine, query);
         if !answer.accepted {
             return Ok(answer);

@@ -4,10 +4,10 @@
 use std::path::Path;
 
 use crate::error::quote;
-use crate::format::{extension, read_entries, read_text};
-use crate::{Answer, Error, Query, Result, lcfrs, pregroup};
+use crate::format::{extension, read_entries, read_goals, read_text};
+use crate::{Answer, Error, Query, Result, lambek, lcfrs, pregroup};
 
-const EXTENSIONS: &str = ".pg, .cfg, .pcfg, .pmcfg or .rules";
+const EXTENSIONS: &str = ".pg, .lambek, .cfg, .pcfg, .pmcfg or .rules";
 
 /// A grammar of any formalism.
 #[derive(Clone, Debug)]
@@ -17,6 +17,8 @@ pub enum Grammar {
     Pregroup(pregroup::Dictionary),
     /// From a `.cfg`, `.pcfg`, `.pmcfg` or `.rules` file.
     Lcfrs(lcfrs::Grammar),
+    /// From a `.lambek` file.
+    Lambek(lambek::Lexicon),
 }
 
 /// A sentence with all that is needed to parse it.
@@ -27,6 +29,8 @@ pub enum Sentence {
     Pregroup(pregroup::Sentence),
     /// Words and a CFG or LCFRS.
     Lcfrs(lcfrs::Sentence),
+    /// Words with categories, or a sequent.
+    Lambek(lambek::Sentence),
 }
 
 /// A parse in any formalism.
@@ -37,6 +41,8 @@ pub enum Parse {
     Pregroup(pregroup::Parse),
     /// A tree of a CFG or LCFRS.
     Tree(lcfrs::Tree),
+    /// A proof net and its term.
+    Reading(lambek::Reading),
 }
 
 impl Grammar {
@@ -57,6 +63,7 @@ impl Grammar {
     pub fn read(text: &str, extension: &str) -> Result<Self> {
         match extension {
             "pg" => text.parse().map(Self::Pregroup),
+            "lambek" => text.parse().map(Self::Lambek),
             "cfg" | "pcfg" => lcfrs::Grammar::from_nltk(text).map(Self::Lcfrs),
             "pmcfg" => lcfrs::Grammar::from_pmcfg(text).map(Self::Lcfrs),
             "rules" => Err(Error::input("disco-dop's rules need their lexicon; give it with --lexicon")),
@@ -71,6 +78,7 @@ impl Grammar {
     pub fn set_target(&mut self, target: &str) -> Result<()> {
         match self {
             Self::Pregroup(dictionary) => dictionary.set_targets(read_entries(target, target)?),
+            Self::Lambek(lexicon) => lexicon.set_goals(read_goals(target, target, lexicon.result_first)?),
             Self::Lcfrs(grammar) => grammar.set_starts(&[target.trim()]).and_then(|()| grammar.check_starts())?,
         }
         Ok(())
@@ -81,6 +89,7 @@ impl Grammar {
         match self {
             Self::Pregroup(dictionary) => dictionary.sentence(text).map(Sentence::Pregroup),
             Self::Lcfrs(grammar) => grammar.sentence(text).map(Sentence::Lcfrs),
+            Self::Lambek(lexicon) => lexicon.sentence(text).map(Sentence::Lambek),
         }
     }
 
@@ -89,6 +98,7 @@ impl Grammar {
         match self {
             Self::Pregroup(dictionary) => dictionary.tokenized(words).map(Sentence::Pregroup),
             Self::Lcfrs(grammar) => grammar.tokenized(words).map(Sentence::Lcfrs),
+            Self::Lambek(lexicon) => lexicon.tokenized(words).map(Sentence::Lambek),
         }
     }
 }
@@ -99,6 +109,7 @@ impl Sentence {
         match self {
             Self::Pregroup(sentence) => sentence.words(),
             Self::Lcfrs(sentence) => sentence.words(),
+            Self::Lambek(sentence) => sentence.words(),
         }
     }
 
@@ -107,6 +118,7 @@ impl Sentence {
         Ok(match self {
             Self::Pregroup(sentence) => sentence.parse(query)?.map(|parse| Ok(Parse::Pregroup(parse))),
             Self::Lcfrs(sentence) => sentence.parse(query)?.map(|tree| Ok(Parse::Tree(tree))),
+            Self::Lambek(sentence) => sentence.parse(query)?.map(|reading| Ok(Parse::Reading(reading))),
         })
     }
 
@@ -115,6 +127,7 @@ impl Sentence {
         match self {
             Self::Pregroup(sentence) => sentence.reduct(query),
             Self::Lcfrs(sentence) => sentence.reduct(query),
+            Self::Lambek(_) => Err(Error::unsupported("reducts are for pregroup grammars, CFG and LCFRS")),
         }
     }
 }
@@ -125,6 +138,7 @@ impl Parse {
         match self {
             Self::Pregroup(parse) => parse.log_weight,
             Self::Tree(tree) => tree.log_weight,
+            Self::Reading(reading) => reading.log_weight,
         }
     }
 }

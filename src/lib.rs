@@ -41,6 +41,7 @@ pub mod deduction;
 pub mod draw;
 pub mod forest;
 pub mod format;
+pub mod lambek;
 pub mod lcfrs;
 pub mod pregroup;
 pub mod report;

@@ -32,3 +32,7 @@ pub fn check_entries(entries: usize) -> Result<()> {
 pub const LCFRS_WORDS: usize = 65_000;
 /// The number of symbols and components in a rule that is not context-free.
 pub const RULE_LENGTH: usize = 200;
+/// The number of atoms in a category.
+pub const ATOMS: usize = 500;
+/// The depth of a reading's λ-term, and of the work to normalise it.
+pub const TERM_DEPTH: usize = 1000;

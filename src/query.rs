@@ -25,12 +25,22 @@ pub enum Engine {
     Lazy,
     /// Pregroups: majority partial composition. It only recognises, and lists no parse.
     Composition,
+    /// Lambek: the shift-reduce parser, which can take exponential time in the words.
+    ShiftReduce,
 }
 
 impl Engine {
     /// Every engine.
-    pub const ALL: &[Self] =
-        &[Self::Auto, Self::Agenda, Self::Sweep, Self::LinPP, Self::MinPP, Self::Lazy, Self::Composition];
+    pub const ALL: &[Self] = &[
+        Self::Auto,
+        Self::Agenda,
+        Self::Sweep,
+        Self::LinPP,
+        Self::MinPP,
+        Self::Lazy,
+        Self::Composition,
+        Self::ShiftReduce,
+    ];
 
     /// The name on the command line and in JSON.
     pub fn name(self) -> &'static str {
@@ -42,6 +52,7 @@ impl Engine {
             Self::MinPP => "minpp",
             Self::Lazy => "lazy",
             Self::Composition => "composition",
+            Self::ShiftReduce => "shift-reduce",
         }
     }
 }

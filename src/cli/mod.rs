@@ -6,6 +6,7 @@ mod batch;
 mod input;
 mod options;
 mod parse;
+mod prove;
 mod reduce;
 mod reduct;
 
@@ -33,6 +34,8 @@ enum Command {
     Parse(parse::Arguments),
     /// Reduce bare pregroup types, as in "n | n.r s n.l | n"
     Reduce(reduce::Arguments),
+    /// Prove sequents of the Lambek calculus, as in "np, np\s => s"
+    Prove(prove::Arguments),
     /// Report a pregroup dictionary's complexity, and how often the fast path serves it
     Analyze(analyze::Arguments),
     /// Write the grammar of exactly one sentence's derivations
@@ -86,6 +89,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let outcome = match command {
         Command::Parse(arguments) => parse::run(arguments),
         Command::Reduce(arguments) => reduce::run(arguments),
+        Command::Prove(arguments) => prove::run(arguments),
         Command::Analyze(arguments) => analyze::run(arguments),
         Command::Reduct(arguments) => reduct::run(arguments),
     };

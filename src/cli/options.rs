@@ -15,7 +15,7 @@ use crate::{Budget, Engine, Error, Grammar, Query, Result};
 
 #[derive(Args)]
 pub struct GrammarOptions {
-    /// The grammar: .pg, .cfg, .pcfg, .pmcfg or .rules [default: built-in English]
+    /// The grammar: .pg, .lambek, .cfg, .pcfg, .pmcfg or .rules [default: built-in English]
     #[arg(short, long, value_name = "FILE")]
     pub grammar: Option<PathBuf>,
     /// The lexicon of a disco-dop grammar
@@ -27,6 +27,9 @@ pub struct GrammarOptions {
     /// Split at white space only, and take words exactly as they are
     #[arg(long)]
     pub tokenized: bool,
+    /// With a .lambek grammar, admit empty antecedents
+    #[arg(long, requires = "grammar")]
+    allow_empty: bool,
 }
 
 impl GrammarOptions {
@@ -36,6 +39,11 @@ impl GrammarOptions {
             (Some(path), None) => Grammar::open(path)?,
             (None, _) => Grammar::read(include_str!("../../examples/toy.pg"), "pg")?,
         };
+        match &mut grammar {
+            Grammar::Lambek(lexicon) if self.allow_empty => lexicon.set_allow_empty(true),
+            _ if self.allow_empty => return Err(Error::input("--allow-empty needs a .lambek grammar")),
+            _ => {}
+        }
         if let Some(target) = &self.target {
             grammar.set_target(target).map_err(in_option("--target"))?;
         }

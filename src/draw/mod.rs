@@ -17,6 +17,7 @@
 
 mod diagram;
 mod dot;
+mod net;
 mod svg;
 mod terminal;
 mod tikz;
@@ -29,6 +30,7 @@ pub use dot::dot;
 use tree::Outline;
 use unicode_width::UnicodeWidthStr;
 
+use crate::lambek::Reading;
 use crate::lcfrs::Tree;
 use crate::pregroup::Type;
 use crate::{Error, Parse, Result};
@@ -52,6 +54,7 @@ impl Picture {
         match parse {
             Parse::Pregroup(parse) => Self::diagram(words, &parse.types, &parse.links),
             Parse::Tree(tree) => Ok(Self::tree(tree)),
+            Parse::Reading(reading) => Self::net(words, reading),
         }
     }
 
@@ -81,6 +84,11 @@ impl Picture {
     pub(crate) fn words(words: &[String]) -> Self {
         let column = Column { word: words.join(" "), wires: Vec::new(), note: Some(String::new()) };
         Self { layout: Layout::Diagram(Diagram::new([column].into_iter(), &[]).unwrap_or_default()), caption: None }
+    }
+
+    /// A proof net. Input literals are marked `•`, and output ones `°`.
+    pub fn net(words: &[impl AsRef<str>], reading: &Reading) -> Result<Self> {
+        net::layout(words, reading).map(|diagram| Self { layout: Layout::Diagram(diagram), caption: None })
     }
 
     /// A tree over its words.

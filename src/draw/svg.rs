@@ -38,7 +38,9 @@ impl Canvas {
         let base = top + LINE * (diagram.rows_above() + 1) as f64;
         for word in &diagram.words {
             self.text(x(&word.label), top + LINE, r#" font-weight="bold""#, &escaped(&word.label.text));
-            if let (Some(first), Some(last)) = (diagram.wires[word.wires.clone()].first(), diagram.wires[word.wires.clone()].last()) {
+            if let (Some(first), Some(last)) =
+                (diagram.wires[word.wires.clone()].first(), diagram.wires[word.wires.clone()].last())
+            {
                 // A rule shows which wires are the word's.
                 let (from, to) = (first.left as f64 * CELL, (last.left + width(&last.text)) as f64 * CELL);
                 let _ = write!(self.texts, r#"<path stroke="silver" d="M{from} {}H{to}"/>"#, top + LINE + 6.0);

@@ -15,7 +15,29 @@ pub(super) enum Line<'a> {
 }
 
 fn uncommented(text: &str) -> &str {
-    text.split_once('#').map_or(text, |(before, _)| before).trim_end()
+    text[..unquoted(text, '#').unwrap_or(text.len())].trim_end()
+}
+
+/// The first `sign` outside double quotes.
+fn unquoted(text: &str, sign: char) -> Option<usize> {
+    let mut rest = text;
+    loop {
+        rest = &rest[rest.find([sign, '"'])?..];
+        if rest.starts_with(sign) {
+            return Some(text.len() - rest.len());
+        }
+        rest = read_quoted(rest)?.1;
+    }
+}
+
+/// The parts between `|`.
+pub(super) fn alternatives(text: &str) -> impl Iterator<Item = &str> {
+    let mut rest = Some(text);
+    std::iter::from_fn(move || {
+        let text = rest.take()?;
+        let end = unquoted(text, '|').inspect(|end| rest = Some(&text[end + 1..]));
+        Some(&text[..end.unwrap_or(text.len())])
+    })
 }
 
 /// Errors are placed within `line`.
@@ -56,7 +78,7 @@ fn ends_word(c: char) -> bool {
 
 /// The text within the double quotes that `text` begins with, and what follows. `\"` and `\\`
 /// are the escapes.
-pub(super) fn read_quoted(text: &str) -> Option<(String, &str)> {
+pub(crate) fn read_quoted(text: &str) -> Option<(String, &str)> {
     let (mut word, mut chars) = (String::new(), text[1..].chars());
     loop {
         match chars.next()? {
@@ -78,7 +100,7 @@ pub(super) fn write_word(out: &mut impl Write, word: &str) -> fmt::Result {
 
 /// Takes the `[weight]` out of one alternative: what is before it, the weight, and what is after.
 pub(super) fn take_weight<'a>(line: &str, text: &'a str) -> Result<(&'a str, Weight, &'a str)> {
-    let Some(open) = text.find('[') else { return Ok((text, Weight::ONE, &text[text.len()..])) };
+    let Some(open) = unquoted(text, '[') else { return Ok((text, Weight::ONE, &text[text.len()..])) };
     let unclosed = || at(line, &text[open..], Error::input("a `[` is never closed"));
     let (number, after) = text[open + 1..].split_once(']').ok_or_else(unclosed)?;
     Ok((&text[..open], number.parse().map_err(|error| at(line, number, error))?, after.trim_start()))

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::str::FromStr;
 
-use super::lexicon::{Line, expect_end, read_line, take_weight, unknown_directive, write_word};
+use super::lexicon::{Line, alternatives, expect_end, read_line, take_weight, unknown_directive, write_word};
 use super::lines::{at, numbered};
 use crate::error::quote;
 use crate::limits::check_entries;
@@ -18,7 +18,7 @@ pub(crate) fn read_entries(line: &str, text: &str) -> Result<Vec<Entry>> {
         expect_end(line, rest)?;
         Ok(Entry::new(ty.parse().map_err(|error| at(line, ty, error))?, weight))
     };
-    text.split('|').map(entry).collect()
+    alternatives(text).map(entry).collect()
 }
 
 #[derive(Default)]

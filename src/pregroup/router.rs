@@ -58,6 +58,7 @@ impl Sentence {
             Engine::LinPP => stack(Strategy::LinPP)?,
             Engine::MinPP => stack(Strategy::MinPP)?,
             Engine::Lazy => stack(Strategy::Lazy)?,
+            Engine::ShiftReduce => return Err(Error::unsupported("shift-reduce is for the Lambek calculus")),
             Engine::Composition if query.sums() || !matches!(query.listing, Listing::Best(0 | 1)) => {
                 let cause = "composition only recognises, since one parse has many composition trees; use sweep";
                 return Err(Error::unsupported(cause));
@@ -115,7 +116,8 @@ impl Sentence {
         if !((parse.is_some() && any_will_do) || (one_choice && line.is_forced())) {
             return Ok(None);
         }
-        let Some(parse) = parse else { return rejection() };
+        // MinPP shifts a whole fan at once, and so may miss even a forced reduction.
+        let Some(parse) = parse else { return if strategy == Strategy::MinPP { Ok(None) } else { rejection() } };
         let mut answer = Answer::new(true, engine, query);
         answer.count = query.count.then(|| 1.into());
         answer.log_inside = query.inside.then_some(parse.log_weight);

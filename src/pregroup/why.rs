@@ -121,7 +121,7 @@ fn chain(lattice: &Lattice<'_>, meter: &Meter) -> Result<Vec<(Step, usize)>> {
                             (lattice.choices[choice as usize].kind, lattice.choices[choice as usize].weight);
                         let (closes, opens) =
                             (real(&simples[..closes]) as u32, real(&simples[simples.len() - opens..]) as u32);
-                        let begins_piece = begins_word && prefix == column.prefixes.start && !simples.is_empty();
+                        let begins_piece = begins_word && prefix == column.prefixes.start && real(simples) > 0;
                         let cost = before + Cost(begins_piece.into(), middle.len(), -weight.ln());
                         let step = Step { kind, weight, closes, opens, column: index as u32 };
                         keep_least(&mut opened[suffix as usize], cost, (prefix, step, middle.len()));

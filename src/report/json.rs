@@ -173,6 +173,18 @@ impl Serialize for Parse {
                 map.serialize_entry("target", &parse.target)?;
             }
             Self::Tree(tree) => map.serialize_entry("tree", &tree.to_string())?,
+            Self::Reading(reading) => {
+                let (spans, types): (Vec<_>, Vec<_>) = reading
+                    .premises
+                    .iter()
+                    .map(|(words, category)| ((words.start, words.end), category.to_string()))
+                    .unzip();
+                map.serialize_entry("term", &reading.term.to_string())?;
+                map.serialize_entry("types", &types)?;
+                map.serialize_entry("spans", &spans)?;
+                map.serialize_entry("links", &reading.links)?;
+                map.serialize_entry("target", &reading.goal.to_string())?;
+            }
         }
         map.end()
     }

@@ -6,7 +6,7 @@ use super::Format;
 use super::text::caption;
 use crate::draw::{Picture, dot, svg, visible};
 use crate::pregroup::{self, StepKind};
-use crate::{Error, Query, Result, Sentence, lcfrs};
+use crate::{Error, Query, Result, Sentence, lambek, lcfrs};
 
 /// An SVG document begins with its size, so it cannot stream.
 const MOST_PICTURES: usize = 1000;
@@ -62,6 +62,7 @@ fn forest(sentence: &Sentence, query: &Query) -> Result<(String, bool)> {
     match sentence {
         Sentence::Pregroup(sentence) => draw(sentence.forest(query)?, query, |step| pregroup_label(sentence, step)),
         Sentence::Lcfrs(sentence) => draw(sentence.forest(query)?, query, lcfrs_label),
+        Sentence::Lambek(sentence) => draw(sentence.forest(query)?, query, |step| lambek_label(sentence, step)),
     }
 }
 
@@ -82,4 +83,19 @@ fn lcfrs_label(step: &lcfrs::Step<'_>) -> String {
         lcfrs::Symbol::Variable(..) => None,
     });
     format!("{} {}{}", step.rule().lhs(), spans.join(","), terminals.collect::<String>())
+}
+
+fn lambek_label(sentence: &lambek::Sentence, step: &lambek::Step) -> String {
+    let name = |word: usize| sentence.words().get(word).map_or("⇒", String::as_str);
+    let (word, index) = match step.kind() {
+        lambek::StepKind::Entry { word, entry } => (word, entry),
+        lambek::StepKind::Goal { goal } => (sentence.words().len(), goal),
+        lambek::StepKind::Link { left, right } => return format!("{} ∪ {}", name(left), name(right)),
+        lambek::StepKind::Join => return String::new(),
+    };
+    sentence
+        .entries(word)
+        .nth(index)
+        .map(|(_, entry)| format!("{} : {}", name(word), entry.category))
+        .unwrap_or_default()
 }

@@ -28,6 +28,7 @@ pub(super) fn caption(parse: &Parse) -> String {
     match parse {
         Parse::Pregroup(parse) => format!("⇒ {}, weight {weight}", parse.target),
         Parse::Tree(_) => format!("weight {weight}"),
+        Parse::Reading(reading) => format!("⇒ {}, weight {weight}", reading.term),
     }
 }
 

@@ -6,6 +6,7 @@ mod cli;
 mod common;
 mod deduction;
 mod formats;
+mod lambek;
 mod lcfrs;
 mod pictures;
 mod posteriors;

@@ -1,0 +1,32 @@
+//! Proof nets: each category over its tree of ⊗ and ℘, with axiom links beneath.
+
+use super::diagram::{Column, Diagram, Fork};
+use crate::lambek::{Frame, Reading};
+use crate::{Error, Result};
+
+pub(super) fn layout(words: &[impl AsRef<str>], reading: &Reading) -> Result<Diagram> {
+    let mut parts = Vec::new();
+    for (range, category) in &reading.premises {
+        let words = words.get(range.clone()).ok_or_else(|| Error::input("the reading is not of these words"))?;
+        parts.push((words.iter().map(AsRef::as_ref).collect::<Vec<_>>().join(" "), category, Frame::new(category, 0)));
+    }
+    parts.push(("⇒".into(), &reading.goal, Frame::new(&reading.goal, 1)));
+    let columns = parts.iter().map(|(word, category, frame)| {
+        let wires = frame.literals.iter().map(|(atom, z)| format!("{atom}{}", if z % 2 == 0 { '•' } else { '°' }));
+        Column { word: word.clone(), note: Some(category.to_string()), wires: wires.collect() }
+    });
+    let mut diagram = Diagram::new(columns, &reading.links)?;
+    for (word, (_, _, frame)) in diagram.words.iter().zip(&parts) {
+        let mut places: Vec<(usize, usize)> = Vec::new();
+        for node in &frame.nodes {
+            let Some(children) = node.children().map(|children| children.map(|child| places[child])) else {
+                places.push((diagram.wires[word.wires.start + node.literals.start].middle(), 0));
+                continue;
+            };
+            let place = (children[0].0.midpoint(children[1].0), children[0].1.max(children[1].1) + 1);
+            diagram.forks.push(Fork { sign: if node.is_par() { '℘' } else { '⊗' }, place, children });
+            places.push(place);
+        }
+    }
+    Ok(diagram)
+}

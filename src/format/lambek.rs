@@ -1,0 +1,98 @@
+//! Lambek lexicons: `.lambek`.
+
+use std::str::FromStr;
+
+use super::lexicon::{Line, alternatives, expect_end, read_line, take_weight, unknown_directive};
+use super::lines::{at, numbered};
+use crate::lambek::{Category, Entry, Lexicon};
+use crate::{Error, Result, Weight};
+
+/// Reads `category [weight] = term | …` from `text`, a slice of `line`. The weight may also come
+/// last. Each entry comes with the text of its term.
+fn read_entries<'a>(line: &str, text: &'a str, result_first: bool) -> Result<Vec<(Entry, &'a str)>> {
+    let entry = |alternative| {
+        let (before, weight, after) = take_weight(line, alternative)?;
+        let (category, term) = match (before.split_once('='), after.strip_prefix('=')) {
+            (None, Some(term)) => (before, Some(term)),
+            (parts, _) => expect_end(line, after).map(|()| parts.map_or((before, None), |(a, b)| (a, Some(b))))?,
+        };
+        let category = Category::read(category, result_first).map_err(|error| at(line, category, error))?;
+        let meaning = term.map(|term| term.parse().map_err(|error| at(line, term, error))).transpose()?;
+        Ok((Entry::new(category, weight, meaning), term.unwrap_or(alternative).trim_start()))
+    };
+    alternatives(text).map(entry).collect()
+}
+
+/// Reads `category [weight] | …` from `text`, a slice of `line`.
+pub(crate) fn read_goals(line: &str, text: &str, result_first: bool) -> Result<Vec<(Category, Weight)>> {
+    let goal = |(entry, term): (Entry, &str)| match entry.term {
+        Some(_) => Err(at(line, term, Error::input("a target has no term"))),
+        None => Ok((entry.category, entry.weight)),
+    };
+    read_entries(line, text, result_first)?.into_iter().map(goal).collect()
+}
+
+/// Applies the directives that say how to read the other lines.
+fn read_setting(lexicon: &mut Lexicon, line: &str) -> Result<()> {
+    match read_line(line)? {
+        Line::Directive("%type", rest) => {
+            let parts = rest
+                .split_once('=')
+                .filter(|(atom, _)| atom.parse::<Category>().is_ok() && !atom.contains(['/', '\\', '*', '(']));
+            let (atom, ty) = parts
+                .ok_or_else(|| at(line, rest, Error::input("expected an atom and its type, as in `n = e -> t`")))?;
+            lexicon.set_type(&crate::words::compose(atom.trim()), ty).map_err(|error| at(line, ty, error))?;
+        }
+        Line::Directive("%notation", "ccg" | "result-first") => lexicon.result_first = true,
+        Line::Directive("%notation", "lambek") => lexicon.result_first = false,
+        Line::Directive("%notation", rest) => return Err(at(line, rest, Error::input("expected `lambek` or `ccg`"))),
+        Line::Directive("%allow-empty", rest) => expect_end(line, rest).map(|()| lexicon.set_allow_empty(true))?,
+        Line::Directive("%target" | "%unknown", _) | Line::Entry(..) | Line::Blank => {}
+        Line::Directive(name, _) => {
+            return Err(unknown_directive(line, name, "%target, %unknown, %type, %notation and %allow-empty"));
+        }
+    }
+    Ok(())
+}
+
+/// Adds a line's entries or goals, and returns the number of entries.
+fn read_content(lexicon: &mut Lexicon, goals: &mut Vec<(Category, Weight)>, line: &str) -> Result<usize> {
+    let (words, rest) = match read_line(line)? {
+        Line::Entry(words, rest) => (Some(words), rest),
+        Line::Directive("%unknown", rest) => (None, rest),
+        Line::Directive("%target", rest) => {
+            return read_goals(line, rest, lexicon.result_first).map(|more| goals.extend(more)).map(|()| 0);
+        }
+        _ => return Ok(0),
+    };
+    let entries = read_entries(line, rest, lexicon.result_first)?;
+    for (entry, term) in &entries {
+        let added = match &words {
+            Some(words) => words.iter().try_for_each(|word| lexicon.insert(word, entry.clone())),
+            None => lexicon.insert_unknown(entry.clone()),
+        };
+        added.map_err(|error| at(line, term, error))?;
+    }
+    Ok(entries.len())
+}
+
+impl FromStr for Lexicon {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let (mut lexicon, mut goals, mut entries) = (Self::new(), Vec::new(), 0);
+        for (number, line) in numbered(text) {
+            read_setting(&mut lexicon, line).map_err(|error| error.on_line(number))?;
+        }
+        for (number, line) in numbered(text) {
+            entries += read_content(&mut lexicon, &mut goals, line).map_err(|error| error.on_line(number))?;
+        }
+        if entries == 0 {
+            return Err(Error::input("the lexicon has no entry"));
+        }
+        if !goals.is_empty() {
+            lexicon.set_goals(goals);
+        }
+        Ok(lexicon)
+    }
+}

@@ -1,0 +1,184 @@
+//! Sequents and sentences, and the questions that they answer.
+
+use std::ops::Range;
+use std::str::FromStr;
+use std::sync::Arc;
+
+use hashbrown::HashSet;
+
+use super::lexicon::chained;
+use super::memoised::Memoised;
+use super::shift_reduce::ShiftReduce;
+use super::step::Row;
+use super::{Category, Entry, Frame, Reading, Step, StepKind, Term};
+use crate::algebra::MMonoid;
+use crate::budget::Meter;
+use crate::deduction::saturate;
+use crate::forest::{Forest, Posterior};
+use crate::format::at;
+use crate::limits::check_words;
+use crate::{Answer, Engine, Error, ErrorKind, Marginals, Query, Result, Weight, Why, pregroup};
+
+/// An entry at a place, or a goal, which stands as one more word.
+#[derive(Clone, Debug)]
+pub(super) struct Choice {
+    pub words: Range<usize>,
+    /// Among those with the same first word.
+    pub index: usize,
+    pub entry: Entry,
+}
+
+/// Words with their entries, and the goals to prove from them.
+///
+/// [`str::parse`] reads a sequent such as `np, np\s => s`, whose premises mean `w0`, `w1`, ….
+#[derive(Clone, Debug)]
+pub struct Sentence {
+    pub(super) words: Vec<String>,
+    /// Sorted by first word.
+    pub(super) choices: Vec<Choice>,
+    pub(super) allow_empty: bool,
+    pub(super) vocabulary: Option<Arc<HashSet<String>>>,
+}
+
+impl Sentence {
+    /// The sequent `premises => goal`.
+    pub fn sequent(premises: impl IntoIterator<Item = Category>, goal: Category) -> Self {
+        let choice = |(at, category): (usize, Category)| {
+            let entry = Entry::new(category, Weight::ONE, Some(Term::Constant(format!("w{at}"))));
+            Choice { words: at..at + 1, index: 0, entry }
+        };
+        let choices: Vec<Choice> = premises.into_iter().chain([goal]).enumerate().map(choice).collect();
+        let words = (0..choices.len() - 1).map(|at| format!("w{at}")).collect();
+        Self { words, choices, allow_empty: false, vocabulary: None }
+    }
+
+    /// Admits or forbids empty antecedents. Lambek's calculus, the default, forbids them.
+    pub fn set_allow_empty(&mut self, allowed: bool) {
+        self.allow_empty = allowed;
+    }
+
+    /// The words.
+    pub fn words(&self) -> &[String] {
+        &self.words
+    }
+
+    /// The entries that begin at a word, each with the words that it covers. The goals begin after
+    /// the last word.
+    pub fn entries(&self, word: usize) -> impl Iterator<Item = (Range<usize>, &Entry)> {
+        let from = &self.choices[self.choices.partition_point(|choice| choice.words.start < word)..];
+        from.iter()
+            .take_while(move |choice| choice.words.start == word)
+            .map(|choice| (choice.words.clone(), &choice.entry))
+    }
+
+    /// The best reading, if there is one.
+    pub fn best(&self) -> Result<Option<Reading>> {
+        self.parse(&Query::new())?.parses.next().transpose()
+    }
+
+    /// Answers `query`. The problem is NP-complete, so a hard sequent ends at the budget.
+    pub fn parse(&self, query: &Query) -> Result<Answer<'_, Reading>> {
+        let meter = query.budget.start();
+        let (engine, scratch) =
+            (if query.engine == Engine::Auto { Engine::Agenda } else { query.engine }, meter.clone());
+        let answer = Answer::from_forest(
+            self.search(query, &scratch)?,
+            engine,
+            |posterior| self.tally(posterior),
+            query,
+            scratch,
+        )?;
+        let answer = answer.explained(query, || self.why(&meter))?;
+        Ok(answer.map(move |derivation| self.reading(&derivation, &meter.clone())))
+    }
+
+    /// The sum over all readings under any algebra. Of `query`, only the engine and budget matter.
+    pub fn evaluate<A: MMonoid<Step>>(&self, algebra: &A, query: &Query) -> Result<A::Value> {
+        let meter = query.budget.start();
+        self.search(query, &meter)?.total(algebra, &meter)
+    }
+
+    /// All readings, packed. Of `query`, only the engine and budget matter.
+    pub fn forest(&self, query: &Query) -> Result<Forest<Step>> {
+        self.search(query, &query.budget.start())
+    }
+
+    fn search(&self, query: &Query, meter: &Meter) -> Result<Forest<Step>> {
+        if !matches!(query.engine, Engine::Auto | Engine::Agenda | Engine::ShiftReduce) {
+            return Err(Error::unsupported(format!(
+                "{} does not prove sequents; use agenda or shift-reduce",
+                query.engine
+            )));
+        }
+        let row = Row::new(self, meter)?;
+        match query.engine {
+            _ if !self.passes_filter(meter)? => Forest::from_packed(None, &query.budget),
+            Engine::ShiftReduce => saturate(&ShiftReduce(row), meter),
+            _ => saturate(&Memoised(row), meter),
+        }
+    }
+
+    /// False only if the pregroup translation has no reduction, and so there is no proof net.
+    fn passes_filter(&self, meter: &Meter) -> Result<bool> {
+        let mut entries = vec![Vec::new(); self.words.len() + 1];
+        for (number, Choice { words, entry, .. }) in self.choices.iter().enumerate() {
+            let ty = entry.category.to_pregroup();
+            let ty = if words.start == self.words.len() { ty.right() } else { ty };
+            for word in words.clone() {
+                entries[word].extend(chained([ty.clone().into()].into_iter(), number, word - words.start, words.len()));
+            }
+        }
+        let mut image = pregroup::Sentence::new();
+        entries.into_iter().for_each(|entries| image.push("", entries));
+        image.set_targets([pregroup::Type::default().into()]);
+        image.set_intra_word(true);
+        match image.parse(&Query::new().best(0).budget(meter.budget().clone())) {
+            Err(error) if error.kind() == ErrorKind::Limit => Ok(true),
+            answer => Ok(answer?.accepted),
+        }
+    }
+
+    pub(super) fn frame(&self, choice: &Choice) -> Frame {
+        Frame::new(&choice.entry.category, i32::from(choice.words.start == self.words.len()))
+    }
+
+    fn tally(&self, posterior: &Posterior<'_, Step>) -> Marginals {
+        let zeros = |word| self.entries(word).map(|(_, entry)| (entry.category.to_string(), 0.0)).collect();
+        let mut marginals = Marginals { types: (0..self.words.len()).map(zeros).collect(), ..Marginals::default() };
+        for (step, p) in posterior.marginals() {
+            match step.kind() {
+                StepKind::Entry { word, entry } => marginals.types[word][entry].1 += p,
+                StepKind::Link { left, right } if right < self.words.len() => marginals.links.push((left, right, p)),
+                _ => {}
+            }
+        }
+        marginals.merge_links();
+        marginals
+    }
+
+    fn why(&self, meter: &Meter) -> Result<Why> {
+        let mut covered = vec![false; self.words.len() + 1];
+        self.choices.iter().for_each(|choice| covered[choice.words.clone()].fill(true));
+        let vocabulary = || self.vocabulary.iter().flat_map(|words| words.iter().map(String::as_str));
+        Why::new(
+            &self.words,
+            (0..self.words.len()).filter(|&word| !covered[word]),
+            vocabulary,
+            |_| Ok(Vec::new()),
+            meter,
+        )
+    }
+}
+
+impl FromStr for Sentence {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let sides = ["=>", "⇒", "⊢", "|-"].iter().find_map(|arrow| text.split_once(arrow));
+        let (left, goal) = sides.ok_or_else(|| Error::input("a sequent needs `=>`, as in `np, np\\s => s`"))?;
+        let category = |piece: &str| piece.parse().map_err(|error| at(text, piece, error));
+        let premises = || left.split(',').filter(|_| !left.trim().is_empty());
+        check_words(premises().count())?;
+        Ok(Self::sequent(premises().map(category).collect::<Result<Vec<_>>>()?, category(goal)?))
+    }
+}
