@@ -44,12 +44,18 @@ impl Budget {
         Self { stop: Some(flag), ..self }
     }
 
+    /// The bytes that it allows.
+    pub fn max_memory(&self) -> usize {
+        self.memory
+    }
+
     pub(crate) fn start(&self) -> Meter {
         Meter {
             deadline: self.timeout.and_then(|timeout| Instant::now().checked_add(timeout)),
             budget: self.clone(),
             used: Cell::new(0),
-            work: Cell::new(0),
+            // So that the first tick looks at the stop flag, however short the sentence.
+            work: Cell::new(Meter::STRIDE),
         }
     }
 }

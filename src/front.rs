@@ -5,9 +5,10 @@ use std::path::Path;
 
 use crate::error::quote;
 use crate::format::{extension, read_entries, read_goals, read_text};
+use crate::tagger::{Model, write_atomically};
 use crate::{Answer, Error, Query, Result, lambek, lcfrs, pregroup};
 
-const EXTENSIONS: &str = ".pg, .lambek, .cfg, .pcfg, .pmcfg or .rules";
+const EXTENSIONS: &str = ".pg, .lambek, .cfg, .pcfg, .pmcfg, .rules or .model";
 
 /// A grammar of any formalism.
 #[derive(Clone, Debug)]
@@ -19,6 +20,8 @@ pub enum Grammar {
     Lcfrs(lcfrs::Grammar),
     /// From a `.lambek` file.
     Lambek(lambek::Lexicon),
+    /// From a `.model` file.
+    Model(Model),
 }
 
 /// A sentence with all that is needed to parse it.
@@ -49,6 +52,9 @@ impl Grammar {
     /// Reads a file, whose extension names its format.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
+        if extension(path) == "model" {
+            return Model::open(path).map(Self::Model);
+        }
         Self::read(&read_text(path)?, &extension(path)).map_err(|error| error.in_file(path.display()))
     }
 
@@ -74,10 +80,37 @@ impl Grammar {
         }
     }
 
+    /// Writes a pregroup dictionary, CFG or LCFRS in the format that has this extension.
+    pub fn to_text(&self, extension: &str) -> Result<String> {
+        match (self, extension) {
+            (Self::Pregroup(dictionary), "pg") => Ok(dictionary.to_string()),
+            (Self::Lcfrs(grammar), "cfg" | "pcfg") => grammar.to_nltk(),
+            (Self::Lcfrs(grammar), "pmcfg") => Ok(grammar.to_pmcfg()),
+            _ => Err(Error::unsupported(format!(
+                "this grammar cannot be written with the extension {}",
+                quote(extension)
+            ))),
+        }
+    }
+
+    /// Writes a file in the format that its extension names. An older file at `path` stays whole
+    /// until the new one is.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        let path = path.as_ref();
+        match (self, extension(path)) {
+            (Self::Model(model), extension) if extension == "model" => model.save(path),
+            (_, extension) => {
+                let text = self.to_text(&extension).map_err(|error| error.in_file(path.display()))?;
+                write_atomically(path, text.as_bytes())
+            }
+        }
+    }
+
     /// Replaces the target: types as `%target` writes them, or one start symbol.
     pub fn set_target(&mut self, target: &str) -> Result<()> {
         match self {
             Self::Pregroup(dictionary) => dictionary.set_targets(read_entries(target, target)?),
+            Self::Model(model) => model.set_targets(read_entries(target, target)?),
             Self::Lambek(lexicon) => lexicon.set_goals(read_goals(target, target, lexicon.result_first)?),
             Self::Lcfrs(grammar) => grammar.set_starts(&[target.trim()]).and_then(|()| grammar.check_starts())?,
         }
@@ -90,6 +123,7 @@ impl Grammar {
             Self::Pregroup(dictionary) => dictionary.sentence(text).map(Sentence::Pregroup),
             Self::Lcfrs(grammar) => grammar.sentence(text).map(Sentence::Lcfrs),
             Self::Lambek(lexicon) => lexicon.sentence(text).map(Sentence::Lambek),
+            Self::Model(model) => model.sentence(text).map(Sentence::Pregroup),
         }
     }
 
@@ -99,6 +133,7 @@ impl Grammar {
             Self::Pregroup(dictionary) => dictionary.tokenized(words).map(Sentence::Pregroup),
             Self::Lcfrs(grammar) => grammar.tokenized(words).map(Sentence::Lcfrs),
             Self::Lambek(lexicon) => lexicon.tokenized(words).map(Sentence::Lambek),
+            Self::Model(model) => model.tokenized(words).map(Sentence::Pregroup),
         }
     }
 }

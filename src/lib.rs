@@ -45,6 +45,7 @@ pub mod lambek;
 pub mod lcfrs;
 pub mod pregroup;
 pub mod report;
+pub mod tagger;
 
 mod answer;
 mod budget;

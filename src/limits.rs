@@ -36,3 +36,9 @@ pub const RULE_LENGTH: usize = 200;
 pub const ATOMS: usize = 500;
 /// The depth of a reading's λ-term, and of the work to normalise it.
 pub const TERM_DEPTH: usize = 1000;
+/// The number of words in a sentence of a training corpus.
+pub const EXAMPLE_WORDS: usize = 300;
+/// The number of words in a sentence for a tagger.
+pub const TAGGED_WORDS: usize = 100_000;
+/// The number of distinct categories in a training corpus.
+pub const LABELS: usize = 8000;

@@ -39,8 +39,16 @@ fn product<S: Semiring + ?Sized>(semiring: &S, factors: &[&S::Value]) -> S::Valu
 impl<R: Weighted, S: Semiring + ?Sized> MMonoid<R> for S {
     #[inline(always)]
     fn apply(&self, rule: &R, premises: &[&S::Value]) -> S::Value {
-        let (weight, premises) = (rule.weight(), product(self, premises));
-        if weight.ln() == 0.0 {
+        let (weight, is_unary, premises) = (rule.weight(), premises.len() == 1, product(self, premises));
+        if S::DENSE && is_unary {
+            // The same, but a loop over many premises has no branch in it.
+            let factor = match weight.ln() {
+                0.0 => self.one(),
+                f64::NEG_INFINITY => self.zero(),
+                _ => self.weight(weight),
+            };
+            self.mul(&premises, &factor)
+        } else if weight.ln() == 0.0 {
             premises
         } else if weight.is_zero() {
             self.zero()

@@ -41,7 +41,7 @@ pub fn run(arguments: Arguments) -> Run {
     };
     let (mut survey, mut status, mut length) = (Survey::default(), Status::Complete, None);
     if let (Some(dictionary), None) = (dictionary, &arguments.input) {
-        let length = *length.insert(arguments.max_length.unwrap_or_else(|| dictionary.longest_survey(400_000)));
+        let length = *length.insert(arguments.max_length.unwrap_or_else(|| dictionary.quick_survey_length()));
         survey = dictionary.survey(length, &budget)?;
     } else {
         let (input, targets) = (Input::open(Vec::new(), arguments.input.as_deref())?, options.targets()?);

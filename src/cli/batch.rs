@@ -27,7 +27,7 @@ const WAITING: usize = 16 << 20;
 const MOST_THREADS: usize = 1024;
 
 /// A line as a sentence, and its own id if it has one.
-pub type Read<'a> = (Option<&'a RawValue>, Result<Sentence>);
+pub type Read = (Option<Box<RawValue>>, Result<Sentence>);
 
 struct Output {
     out: BufWriter<Stdout>,
@@ -121,7 +121,7 @@ fn progress(typed: bool) -> ProgressBar {
 }
 
 /// Answers every line of `input`, which `read` turns into a sentence.
-pub fn run(input: Input, options: &QueryOptions, read: impl Fn(&str) -> Read<'_> + Sync) -> Run {
+pub fn run(input: Input, options: &QueryOptions, read: impl Fn(&str) -> Read + Sync) -> Run {
     let Input { lines, origin } = input;
     let (mut query, stop) = (options.query(), Arc::new(AtomicBool::new(false)));
     query.budget = query.budget.stop_on(stop.clone());
@@ -141,7 +141,7 @@ pub fn run(input: Input, options: &QueryOptions, read: impl Fn(&str) -> Read<'_>
             Ok((number, text)) => (*number, read(text)),
             Err(error) => (error.line().unwrap_or(0), (None, Err(error.clone()))),
         };
-        let (id, place) = (id.map_or(Id::Line(number), Id::Given), |error: Error| origin.place(error, number));
+        let (id, place) = (id.as_deref().map_or(Id::Line(number), Id::Given), |error: Error| origin.place(error, number));
         match sentence.map_err(place) {
             Ok(sentence) => {
                 let query = query.clone().for_sentence(record.index);

@@ -3,12 +3,16 @@
 
 mod analyze;
 mod batch;
+mod convert;
+mod corpus;
+mod eval;
 mod input;
 mod options;
 mod parse;
 mod prove;
 mod reduce;
 mod reduct;
+mod train;
 
 use std::ffi::OsString;
 use std::io::{self, Write};
@@ -40,6 +44,12 @@ enum Command {
     Analyze(analyze::Arguments),
     /// Write the grammar of exactly one sentence's derivations
     Reduct(reduct::Arguments),
+    /// Train a tagger on a corpus, or re-estimate a grammar's weights from raw sentences
+    Train(train::Arguments),
+    /// Measure a tagger or dictionary against a corpus
+    Eval(eval::Arguments),
+    /// Turn a CCG corpus into tagged sentences, or a Lambek lexicon into a pregroup dictionary
+    Convert(convert::Arguments),
 }
 
 /// How a run that reached its end went.
@@ -92,6 +102,9 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Command::Prove(arguments) => prove::run(arguments),
         Command::Analyze(arguments) => analyze::run(arguments),
         Command::Reduct(arguments) => reduct::run(arguments),
+        Command::Train(arguments) => train::run(arguments),
+        Command::Eval(arguments) => eval::run(arguments),
+        Command::Convert(arguments) => convert::run(arguments),
     };
     match outcome {
         Ok(status) => return status as u8,

@@ -11,11 +11,12 @@ use crate::format::read_entries;
 use crate::pregroup::Entry;
 use crate::query::Listing;
 use crate::report::Format;
+use crate::tagger::Model;
 use crate::{Budget, Engine, Error, Grammar, Query, Result};
 
 #[derive(Args)]
 pub struct GrammarOptions {
-    /// The grammar: .pg, .lambek, .cfg, .pcfg, .pmcfg or .rules [default: built-in English]
+    /// The grammar: .pg, .lambek, .cfg, .pcfg, .pmcfg, .rules or .model [default: built-in English]
     #[arg(short, long, value_name = "FILE")]
     pub grammar: Option<PathBuf>,
     /// The lexicon of a disco-dop grammar
@@ -37,7 +38,7 @@ impl GrammarOptions {
         let mut grammar = match (&self.grammar, &self.lexicon) {
             (Some(rules), Some(lexicon)) => Grammar::open_with_lexicon(rules, lexicon)?,
             (Some(path), None) => Grammar::open(path)?,
-            (None, _) => Grammar::read(include_str!("../../examples/toy.pg"), "pg")?,
+            (None, _) => Grammar::Model(Model::english()?),
         };
         match &mut grammar {
             Grammar::Lambek(lexicon) if self.allow_empty => lexicon.set_allow_empty(true),

@@ -30,11 +30,7 @@ pub struct Arguments {
 pub fn run(arguments: Arguments) -> Run {
     let input = Input::open(arguments.sequents, arguments.input.as_deref())?;
     batch::run(input, &arguments.query, |line| {
-        let sequent = match &arguments.target {
-            Some(goal) => format!("{}=> {goal}", line.split("=>").next().unwrap_or(line)).parse(),
-            None => line.parse(),
-        };
-        let sentence = sequent.map(|mut sequent: lambek::Sentence| {
+        let sentence = lambek::Sentence::read(line, arguments.target.clone()).map(|mut sequent| {
             sequent.set_allow_empty(arguments.allow_empty);
             Sentence::Lambek(sequent)
         });

@@ -26,7 +26,7 @@ use std::ops::Range;
 pub(crate) use build::Builder;
 pub(crate) use enumerate::Enumeration;
 pub use posterior::Posterior;
-pub(crate) use sample::Sampler;
+pub(crate) use sample::{Sampler, random};
 pub(crate) use scored::{Hypergraph, Scored, Weighed, best_below};
 
 use crate::algebra::{Derivation, Weighted};

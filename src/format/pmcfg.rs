@@ -106,6 +106,9 @@ fn token(text: &str) -> String {
     }
 }
 
+/// What disco-dop assumes and rustomata cannot say. To rustomata it is a comment.
+const GAPPED: &str = "% components never touch";
+
 impl Grammar {
     /// Reads rustomata's format for a PMCFG that neither copies nor drops a component.
     pub fn from_pmcfg(text: &str) -> Result<Self> {
@@ -125,6 +128,7 @@ impl Grammar {
         }
         let mut grammar = Self::build(&starts, rules, weighted)?;
         grammar.prefers_pmcfg = true;
+        grammar.gapped = numbered(text).any(|(_, line)| line.split_whitespace().eq(GAPPED.split(' ')));
         // rustomata keeps the backslashes of an escape, so such a word is listed both ways.
         if let Some(tables) = Arc::get_mut(&mut grammar.tables) {
             for (written, meant) in spellings {
@@ -136,7 +140,7 @@ impl Grammar {
         Ok(grammar)
     }
 
-    /// Writes rustomata's format. That cannot say, as disco-dop's does, that components never touch.
+    /// Writes rustomata's format.
     pub fn to_pmcfg(&self) -> String {
         fn list<T>(items: impl IntoIterator<Item = T>, show: impl Fn(T) -> String) -> String {
             items.into_iter().map(show).collect::<Vec<_>>().join(", ")
@@ -146,6 +150,9 @@ impl Grammar {
             Symbol::Variable(premise, component) => format!("Var {premise} {component}"),
         };
         let mut text = format!("initial: [{}]\n", list(self.starts(), |start| token(start)));
+        if self.gapped {
+            text = format!("{GAPPED}\n{text}");
+        }
         for rule in self.rules() {
             let components = list(rule.components(), |component| format!("[{}]", list(component, symbol)));
             let _ = write!(text, "{} -> [{components}] ({})", token(rule.lhs()), list(rule.premises(), token));

@@ -30,9 +30,9 @@ pub fn read_tagged(line: &str) -> Result<Sentence> {
 #[derive(Deserialize)]
 #[serde(expecting = "an object with \"words\" and \"types\"")]
 struct Record<'a> {
-    #[serde(borrow)]
-    id: Option<&'a RawValue>,
+    id: Option<Box<RawValue>>,
     words: Vec<String>,
+    #[serde(borrow)]
     types: Vec<Choices<'a>>,
     target: Option<Choices<'a>>,
     order: Option<Vec<(String, String)>>,
@@ -42,31 +42,79 @@ struct Record<'a> {
 }
 
 /// The `"id"` of a line that is JSON but no sentence.
-pub(crate) fn read_id(line: &str) -> Option<&RawValue> {
+pub(crate) fn read_id(line: &str) -> Option<Box<RawValue>> {
     #[derive(Deserialize)]
-    struct Id<'a> {
-        #[serde(borrow)]
-        id: &'a RawValue,
+    struct Id {
+        id: Box<RawValue>,
     }
     serde_json::from_str::<Id>(line).ok().map(|record| record.id)
 }
 
 /// The sentence on a line, and its `"id"`.
-pub(crate) fn read_record(line: &str) -> Result<(Option<&RawValue>, Sentence)> {
+pub(crate) fn read_record(line: &str) -> Result<(Option<Box<RawValue>>, Sentence)> {
     let json = line.trim();
-    let record: Record = serde_json::from_str(json).map_err(|error| at(line, json, json_error(json, &error)))?;
+    let quickly = || {
+        let (rest, types) = scan_types(json)?;
+        build(line, Record { types, ..serde_json::from_str(&rest).ok()? }).ok()
+    };
+    match quickly() {
+        Some(found) => Ok(found),
+        None => build(line, serde_json::from_str(json).map_err(|error| at(line, json, json_error(json, &error)))?),
+    }
+}
+
+/// Nearly all of a tagger's line is `"types": [[["n", 0.9], …], …]`. This reads that shape alone,
+/// at twice the speed of serde, and returns the line without it. Errors are left to serde.
+fn scan_types(json: &str) -> Option<(String, Vec<Choices<'_>>)> {
+    fn eat(rest: &mut &str, mark: char) -> bool {
+        rest.strip_prefix(mark).inspect(|after| *rest = after.strip_prefix(' ').unwrap_or(after)).is_some()
+    }
+    fn take_while<'a>(rest: &mut &'a str, wanted: impl Fn(u8) -> bool) -> Option<&'a str> {
+        let taken;
+        (taken, *rest) = rest.split_at_checked(rest.bytes().position(|byte| !wanted(byte))?)?;
+        Some(taken)
+    }
+    #[inline(always)]
+    fn list<'a, T>(rest: &mut &'a str, mut element: impl FnMut(&mut &'a str) -> Option<T>) -> Option<Vec<T>> {
+        let mut elements = Vec::with_capacity(16);
+        while eat(rest, if elements.is_empty() { '[' } else { ',' }) {
+            elements.push(element(rest)?);
+        }
+        (!elements.is_empty() && eat(rest, ']')).then_some(elements)
+    }
+    let (before, after) = json.split_once("\"types\":")?;
+    // Otherwise the key may be one of an inner object, or the end of a longer one.
+    if before.get(1..)?.contains('{') || before.ends_with('\\') {
+        return None;
+    }
+    let rest = &mut after.trim_start_matches(' ');
+    let types = TYPES.with_borrow_mut(|known| {
+        let mut choice = |rest: &mut _| {
+            eat(rest, '[').then_some(())?;
+            *rest = rest.strip_prefix('"')?;
+            let ty = known.read(take_while(rest, |byte| byte != b'"' && byte != b'\\' && byte >= b' ')?).ok()?;
+            (eat(rest, '"') && eat(rest, ',')).then_some(())?;
+            let number = take_while(rest, |byte| matches!(byte, b'0'..=b'9' | b'.' | b'e' | b'E' | b'-' | b'+'))?;
+            eat(rest, ']').then_some(Choice(ty, Some(number)))
+        };
+        list(rest, |rest| list(rest, &mut choice).map(Choices))
+    })?;
+    Some(([before, "\"types\":[]", rest].concat(), types))
+}
+
+fn build(line: &str, record: Record<'_>) -> Result<(Option<Box<RawValue>>, Sentence)> {
     check_words(record.words.len())?;
     if record.words.len() != record.types.len() {
         let (words, types) = (record.words.len(), record.types.len());
         return Err(Error::input(format!("\"words\" has {words} elements but \"types\" has {types}")));
     }
     // Numbers are read from their text, so that 1e-400 is not taken for 0.
-    let weight = |number: &RawValue| {
-        let weight = match (record.log, number.get().parse::<f64>()) {
-            (Some(true), Ok(ln)) => Weight::from_ln(ln),
-            _ => number.get().parse(),
+    let weight = |number: &str| {
+        let weight = match (record.log == Some(true)).then(|| number.parse()) {
+            Some(Ok(ln)) => Weight::from_ln(ln),
+            _ => number.parse(),
         };
-        weight.map_err(|error| at(line, number.get(), error))
+        weight.map_err(|error| at(line, number, error))
     };
     let mut entries = Vec::new();
     let weigh = |Choices(choices), entries: &mut Vec<Entry>| {
@@ -95,7 +143,7 @@ pub(crate) fn read_record(line: &str) -> Result<(Option<&RawValue>, Sentence)> {
                 Error::input(format!("words {left} and {right} have two link weights")),
             ));
         }
-        sentence.set_link_weight(left, right, weight(number)?).map_err(|error| at(line, number.get(), error))?;
+        sentence.set_link_weight(left, right, weight(number.get())?).map_err(|error| at(line, number.get(), error))?;
     }
     Ok((record.id, sentence))
 }
@@ -114,30 +162,38 @@ fn json_error(json: &str, error: &serde_json::Error) -> Error {
 }
 
 thread_local! {
-    /// A corpus spells the same few types again and again.
-    static TYPES: RefCell<HashMap<Box<str>, Type>> = RefCell::default();
+    static TYPES: RefCell<Known> = RefCell::default();
     /// The typed error behind serde's, which keeps only a message.
     static TYPE_ERROR: RefCell<Option<Error>> = const { RefCell::new(None) };
 }
 
-fn read_type<E: de::Error>(text: &str) -> Result<Type, E> {
-    const MOST_TYPES: usize = 10_000;
-    const LONGEST_TYPE: usize = 200;
-    TYPES.with_borrow_mut(|types| {
-        if let Some(ty) = types.get(text) {
+/// A corpus spells the same few types again and again.
+#[derive(Default)]
+struct Known(HashMap<Box<str>, Type>);
+
+impl Known {
+    #[inline]
+    fn read(&mut self, text: &str) -> Result<Type> {
+        const MOST_TYPES: usize = 10_000;
+        const LONGEST_TYPE: usize = 200;
+        if let Some(ty) = self.0.get(text) {
             return Ok(ty.clone());
         }
-        let ty: Type = text.parse().map_err(|error: Error| {
-            TYPE_ERROR.set(Some(Error::new(error.kind(), format!("in the type {}: {}", quote(text), error.cause()))));
-            E::custom("bad type")
-        })?;
-        if types.len() == MOST_TYPES {
-            types.clear();
+        let ty: Type = text.parse()?;
+        if self.0.len() == MOST_TYPES {
+            self.0.clear();
         }
         if text.len() <= LONGEST_TYPE {
-            types.insert(text.into(), ty.clone());
+            self.0.insert(text.into(), ty.clone());
         }
         Ok(ty)
+    }
+}
+
+fn read_type<E: de::Error>(text: &str) -> Result<Type, E> {
+    TYPES.with_borrow_mut(|known| known.read(text)).map_err(|error| {
+        TYPE_ERROR.set(Some(Error::new(error.kind(), format!("in the type {}: {}", quote(text), error.cause()))));
+        E::custom("bad type")
     })
 }
 
@@ -145,7 +201,7 @@ fn read_type<E: de::Error>(text: &str) -> Result<Type, E> {
 struct Choices<'a>(Vec<Choice<'a>>);
 
 /// `"type"`, or `["type", weight]`.
-struct Choice<'a>(Type, Option<&'a RawValue>);
+struct Choice<'a>(Type, Option<&'a str>);
 
 impl<'de: 'a, 'a> Deserialize<'de> for Choices<'a> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
@@ -189,7 +245,7 @@ impl<'de> Deserialize<'de> for Choice<'de> {
 
             fn visit_seq<S: SeqAccess<'de>>(self, mut seq: S) -> Result<Self::Value, S::Error> {
                 match (seq.next_element()?, seq.next_element()?, seq.next_element::<de::IgnoredAny>()?) {
-                    (Some(Choice(ty, None)), Some(weight), None) => Ok(Choice(ty, Some(weight))),
+                    (Some(Choice(ty, None)), Some(weight), None) => Ok(Choice(ty, Some(RawValue::get(weight)))),
                     _ => Err(de::Error::custom("expected a [type, weight] pair")),
                 }
             }

@@ -33,6 +33,7 @@ mod term;
 mod typing;
 
 pub use category::Category;
+pub(crate) use category::Form;
 pub(crate) use frame::Frame;
 use frame::Shape;
 pub use lexicon::{Entry, Lexicon};

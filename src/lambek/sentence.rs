@@ -52,6 +52,14 @@ impl Sentence {
         Self { words, choices, allow_empty: false, vocabulary: None }
     }
 
+    /// Reads `np, np\s => s`. A `goal` takes the place of the text's own, which may then be left out.
+    pub fn read(text: &str, goal: Option<Category>) -> Result<Self> {
+        match goal {
+            Some(goal) => format!("{}=> {goal}", text.split("=>").next().unwrap_or(text)).parse(),
+            None => text.parse(),
+        }
+    }
+
     /// Admits or forbids empty antecedents. Lambek's calculus, the default, forbids them.
     pub fn set_allow_empty(&mut self, allowed: bool) {
         self.allow_empty = allowed;

@@ -74,6 +74,11 @@ impl Grammar {
         &self.tables.rules
     }
 
+    /// The place in [`rules`](Self::rules) of a reference into them.
+    pub(crate) fn index_of(&self, rule: &Rule) -> usize {
+        std::ptr::from_ref(rule).addr().wrapping_sub(self.rules().as_ptr().addr()) / size_of::<Rule>()
+    }
+
     /// Splits `text` at white space and looks its words up. A word that is not listed is tried in
     /// lower case, and with its end punctuation split off.
     pub fn sentence(&self, text: &str) -> Result<Sentence> {

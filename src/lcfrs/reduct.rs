@@ -62,11 +62,6 @@ impl<'a> ReductMonoid<'a> {
         Self(sentence)
     }
 
-    fn index(&self, rule: &Rule) -> usize {
-        let first = self.0.grammar.rules().as_ptr();
-        (std::ptr::from_ref(rule) as usize).wrapping_sub(first as usize) / size_of::<Rule>()
-    }
-
     /// The grammar that a value stands for.
     pub fn reduct(&self, value: &Instances) -> Result<Reduct> {
         let (original, mut origins, mut rules) = (&self.0.grammar, BTreeMap::new(), Vec::new());
@@ -113,7 +108,7 @@ impl MMonoid<Step<'_>> for ReductMonoid<'_> {
         if tuples.is_empty() {
             return self.zero();
         }
-        let own = tuples.into_iter().map(|tuple| (self.index(step.rule), step.bounds.clone(), tuple));
+        let own = tuples.into_iter().map(|tuple| (self.0.grammar.index_of(step.rule), step.bounds.clone(), tuple));
         let rules = premises.iter().flat_map(|premise| premise.rules.iter().cloned()).chain(own).collect();
         Instances { roots: [(step.rule.lhs.clone(), step.bounds.clone())].into(), rules }
     }
@@ -131,7 +126,7 @@ impl Sentence {
         forest.edges().for_each(|(head, step, _)| steps[head] = step);
         let rules = forest.edges().filter_map(|(_, step, premises)| {
             let premises = premises.filter_map(|premise| Some(steps[premise]?.bounds.clone()));
-            step.map(|step| (monoid.index(step.rule), step.bounds.clone(), premises.collect()))
+            step.map(|step| (self.grammar.index_of(step.rule), step.bounds.clone(), premises.collect()))
         });
         let roots =
             forest.goals().filter_map(|goal| steps[goal].map(|step| (step.rule.lhs.clone(), step.bounds.clone())));

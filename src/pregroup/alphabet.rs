@@ -10,6 +10,8 @@ use super::{Order, Simple};
 pub(super) struct Numbering<'a> {
     numbers: HashMap<(&'a str, i32), u32>,
     letters: Vec<Letter<'a>>,
+    /// Likely numbers, by first byte and `z`. Most sentences need no hashing beyond this.
+    guesses: [[u32; 8]; 32],
 }
 
 struct Letter<'a> {
@@ -37,13 +39,17 @@ impl<'a> Numbering<'a> {
     /// Words must come in order.
     #[inline]
     pub fn number(&mut self, base: &'a str, z: i32, word: u32) -> u32 {
-        let number = *self.numbers.entry((base, z)).or_insert_with(|| {
-            self.letters.push(Letter { base, z, first_word: word, last_word: word });
-            self.letters.len() as u32 - 1
-        });
-        self.letters[number as usize].last_word = word;
-        number
-    }
+        let guess = &mut self.guesses[usize::from(base.bytes().next().unwrap_or(0) % 32)][(z & 7) as usize];
+        let is_it = |letter: &Letter| letter.z == z && letter.base.bytes().eq(base.bytes());
+        if !self.letters.get(*guess as usize).is_some_and(is_it) {
+            *guess = *self.numbers.entry((base, z)).or_insert_with(|| {
+                self.letters.push(Letter { base, z, first_word: word, last_word: word });
+                self.letters.len() as u32 - 1
+            });
+        }
+        self.letters[*guess as usize].last_word = word;
+*guess
+}
 
     #[inline]
     pub fn simple(&mut self, simple: &'a Simple, word: u32) -> u32 {

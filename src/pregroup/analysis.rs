@@ -116,8 +116,13 @@ impl Dictionary {
         classes
     }
 
+    /// The greatest length at which a [`survey`](Self::survey) takes about a second.
+    pub fn quick_survey_length(&self) -> usize {
+        self.longest_survey(400_000)
+    }
+
     /// The greatest length, up to 12, at which a survey tries at most `strings` strings of classes.
-    pub(crate) fn longest_survey(&self, strings: u64) -> usize {
+    fn longest_survey(&self, strings: u64) -> usize {
         let classes = self.classes().len() as u64;
         (1..=12).take_while(|&length| classes.saturating_pow(length) <= strings).count()
     }

@@ -97,7 +97,11 @@ impl Dictionary {
     }
 
     pub(crate) fn split(&self, text: &str) -> Result<Vec<Token>> {
-        Token::split(text, |word| self.words.contains_key(word))
+        Token::split(text, |word| self.lists(word))
+    }
+
+    pub(crate) fn lists(&self, word: &str) -> bool {
+        self.words.contains_key(word)
     }
 
     pub(crate) fn look_up(&self, tokens: Vec<Token>) -> Result<Sentence> {

@@ -48,6 +48,8 @@ pub(super) struct Column {
     pub prefixes: Range<u32>,
     pub suffixes: Range<u32>,
     pub splits: Range<u32>,
+    /// The number of slots up to its end.
+    pub slots: u32,
 }
 
 /// An entry, or one column's piece of it.
@@ -81,6 +83,28 @@ pub(super) struct Opener {
     /// The slot of the suffix's parent.
     pub slot: u32,
     pub suffix: u32,
+    /// The slot of the suffix itself, or `NONE`.
+    pub own_slot: u32,
+    pub word: u32,
+}
+
+/// The links that end one prefix.
+pub(super) struct Links<'a> {
+    /// `None` if no link has a weight.
+    weights: Option<&'a Sentence>,
+    /// `NONE` where they join no two words.
+    right: u32,
+}
+
+impl Links<'_> {
+    #[inline(always)]
+    pub fn from(&self, left: u32) -> Step {
+        let kind = if self.right == NONE { Kind::Join } else { Kind::Link(left, self.right) };
+        match self.weights {
+            Some(sentence) => Step { kind, weight: sentence.link_weight(left as usize, self.right as usize), ..Step::JOIN },
+            None => Step { kind, ..Step::JOIN },
+        }
+    }
 }
 
 pub(super) fn children(trie: &[Affix], parent: u32) -> impl Iterator<Item = u32> {
@@ -122,12 +146,12 @@ impl<'a> Layout<'a> {
 
     fn column(&mut self, word: u32) {
         let choices = self.columns.last().map_or(0, |column| column.choices.end)..self.choices.len() as u32;
-        self.columns.push(Column { word, choices, prefixes: 0..0, suffixes: 0..0, splits: 0..0 });
+        self.columns.push(Column { word, choices, prefixes: 0..0, suffixes: 0..0, splits: 0..0, slots: 0 });
     }
 
-    fn word(&mut self, word: u32, entries: &'a [Entry]) {
-        let column = self.columns.len() as u32;
-        for (entry, index) in entries.iter().zip(0..) {
+    fn word(&mut self, word: u32, entries: &'a [Entry], regret: f64) {
+        let (column, least) = (self.columns.len() as u32, best_log_weight(entries) - regret);
+        for (entry, index) in entries.iter().zip(0..).filter(|(entry, _)| entry.weight.ln() >= least) {
             self.simples.extend(entry.ty.simples().iter().map(|simple| self.numbering.simple(simple, column)));
             self.choice(Kind::Entry(word, index), entry.weight);
         }
@@ -162,15 +186,20 @@ impl<'a> Lattice<'a> {
     const BYTES_A_SIMPLE: usize = 128;
 
     pub fn new(sentence: &'a Sentence, meter: &Meter) -> Result<Self> {
-        Self::build(sentence, false, meter)
+        Self::build(sentence, false, f64::INFINITY, meter)
+    }
+
+    /// With only the entries whose log weight is within `regret` of their word's best.
+    pub fn within(sentence: &'a Sentence, regret: f64, meter: &Meter) -> Result<Self> {
+        Self::build(sentence, false, regret, meter)
     }
 
     /// The tries also hold the affixes of entries that cannot be linked in full.
     pub fn with_leftovers(sentence: &'a Sentence, meter: &Meter) -> Result<Self> {
-        Self::build(sentence, true, meter)
+        Self::build(sentence, true, f64::INFINITY, meter)
     }
 
-    fn build(sentence: &'a Sentence, leftovers: bool, meter: &Meter) -> Result<Self> {
+    fn build(sentence: &'a Sentence, leftovers: bool, regret: f64, meter: &Meter) -> Result<Self> {
         let mut layout = Layout::default();
         for (entries, word) in sentence.entries.iter().zip(0..) {
             let lengths = || entries.iter().map(|entry| entry.ty.simples().len());
@@ -181,7 +210,7 @@ impl<'a> Lattice<'a> {
                 layout.spread(word, entries, width);
             } else {
                 meter.charge((entries.len() + lengths().sum::<usize>()) * Self::BYTES_A_SIMPLE)?;
-                layout.word(word, entries);
+                layout.word(word, entries, regret);
             }
         }
         for (target, index) in sentence.targets.iter().zip(0..) {
@@ -210,17 +239,18 @@ impl<'a> Lattice<'a> {
             simples: layout.simples,
             glue,
         };
+        let mut splits = Vec::new();
         for column in 0..lattice.columns.len() as u32 {
             meter.tick(64)?;
-            lattice.build_tries(column, leftovers);
-            lattice.index(column, meter)?;
+            lattice.build_tries(column, leftovers, &mut splits);
+            lattice.index(column, &splits, meter)?;
         }
         Ok(lattice)
     }
 
-    fn build_tries(&mut self, column: u32, leftovers: bool) {
+    fn build_tries(&mut self, column: u32, leftovers: bool, splits: &mut Vec<Split>) {
         let (no_prefix, no_suffix) = (plant(&mut self.prefixes, column), plant(&mut self.suffixes, column));
-        let first_split = self.splits.len();
+        splits.clear();
         for choice in self.columns[column as usize].choices.clone() {
             let simples = span(&self.simples, &self.choices[choice as usize].simples);
             // A simple type with no partner on one side must link to the other.
@@ -230,7 +260,7 @@ impl<'a> Lattice<'a> {
             if earliest > latest && !leftovers {
                 continue;
             }
-            let (start, real) = (self.splits.len(), |x: u32| u32::from(!self.glue[x as usize]));
+            let (start, real) = (splits.len(), |x: u32| u32::from(!self.glue[x as usize]));
             let (mut prefix, mut closes, mut suffix, mut opens) = (no_prefix, 0, no_suffix, 0);
             for k in 0..=latest {
                 if k > 0 {
@@ -238,43 +268,51 @@ impl<'a> Lattice<'a> {
                         (extend(&mut self.prefixes, prefix, simples[k - 1]), closes + real(simples[k - 1]));
                 }
                 if k >= earliest {
-                    self.splits.push(Split { prefix, suffix, choice, closes, opens });
+                    splits.push(Split { prefix, suffix, choice, closes, opens });
                 }
             }
             for k in (earliest..simples.len()).rev() {
                 (suffix, opens) = (extend(&mut self.suffixes, suffix, simples[k]), opens + real(simples[k]));
-                if let Some(split) = self.splits.get_mut(start + k - earliest) {
+                if let Some(split) = splits.get_mut(start + k - earliest) {
                     (split.suffix, split.opens) = (suffix, opens);
                 }
             }
         }
-        self.splits[first_split..].sort_by_key(|split| split.suffix);
-        let column = &mut self.columns[column as usize];
+                let column = &mut self.columns[column as usize];
         column.prefixes = no_prefix..self.prefixes.len() as u32;
         column.suffixes = no_suffix..self.suffixes.len() as u32;
-        column.splits = first_split as u32..self.splits.len() as u32;
-    }
-
-    fn index(&mut self, column: u32, meter: &Meter) -> Result<()> {
-        let Column { suffixes, splits, .. } = &self.columns[column as usize];
-        let mut next = splits.start;
-        for suffix in suffixes.clone() {
-            let own = self.splits[next as usize..].iter().take_while(|split| split.suffix == suffix).count() as u32;
-            self.splits_of.push(next..next + own);
-            next += own;
-            if self.suffixes[suffix as usize].first_child == NONE {
-                self.slot_of.push(NONE);
-                continue;
             }
-            let slot = self.suffix_in.len() as u32;
-            self.slot_of.push(slot);
-            self.suffix_in.push(suffix);
-            for child in children(&self.suffixes, suffix) {
-                for &partner in self.alphabet.right_partners(self.suffixes[child as usize].simple) {
-                    meter.push(&mut self.openers[partner as usize], Opener { slot, suffix: child })?;
+
+    /// Sorts the column's splits by suffix, by counting, and lists its slots and openers.
+    fn index(&mut self, column: u32, unsorted: &[Split], meter: &Meter) -> Result<()> {
+        let Column { suffixes, word, .. } = &self.columns[column as usize];
+        let first = self.splits.len() as u32;
+        self.splits_of.resize(suffixes.end as usize, 0..0);
+        unsorted.iter().for_each(|split| self.splits_of[split.suffix as usize].end += 1);
+        let (mut next, first_slot) = (first, self.suffix_in.len());
+        for suffix in suffixes.clone() {
+            let range = &mut self.splits_of[suffix as usize];
+            (*range, next) = (next..next, next + range.end);
+            let grows = self.suffixes[suffix as usize].first_child != NONE;
+            self.slot_of.push(if grows { self.suffix_in.len() as u32 } else { NONE });
+            self.suffix_in.extend(grows.then_some(suffix));
+        }
+        self.splits.extend_from_slice(unsorted);
+        for split in unsorted {
+            let end = &mut self.splits_of[split.suffix as usize].end;
+            self.splits[*end as usize] = *split;
+            *end += 1;
+        }
+        for (&parent, slot) in self.suffix_in[first_slot..].iter().zip(first_slot as u32..) {
+            for suffix in children(&self.suffixes, parent) {
+                let opener = Opener { slot, suffix, own_slot: self.slot_of[suffix as usize], word: *word };
+                for &partner in self.alphabet.right_partners(self.suffixes[suffix as usize].simple) {
+                    meter.push(&mut self.openers[partner as usize], opener)?;
                 }
             }
         }
+        let column = &mut self.columns[column as usize];
+        (column.splits, column.slots) = (first..next, self.suffix_in.len() as u32);
         Ok(())
     }
 
@@ -289,6 +327,13 @@ impl<'a> Lattice<'a> {
     #[inline]
     pub fn splits_of(&self, suffix: u32) -> &[Split] {
         span(&self.splits, &self.splits_of[suffix as usize])
+    }
+
+    /// The first suffix of the column that `slot` is in.
+    #[inline]
+    pub fn first_suffix_near(&self, slot: u32) -> u32 {
+        let suffix = self.suffixes.get(self.suffix_in[slot as usize] as usize);
+        suffix.map_or(0, |suffix| self.columns[suffix.column as usize].suffixes.start)
     }
 
     /// The slot of the empty suffix just before `column`, if it has one.
@@ -310,16 +355,17 @@ impl<'a> Lattice<'a> {
         }
     }
 
+    #[inline(always)]
+    pub fn links_to(&self, prefix: u32) -> Links<'_> {
+        let Affix { simple, column, .. } = self.prefixes[prefix as usize];
+        let right = if self.glue[simple as usize] { NONE } else { self.columns[column as usize].word };
+        Links { weights: Some(self.sentence).filter(|sentence| right != NONE && !sentence.link_weights.is_empty()), right }
+    }
+
     /// The link from the first simple type of `suffix` to the last of `prefix`.
     #[inline]
     pub fn link_step(&self, suffix: u32, prefix: u32) -> Step {
-        let (suffix, prefix) = (&self.suffixes[suffix as usize], &self.prefixes[prefix as usize]);
-        let (left, right) = (self.columns[suffix.column as usize].word, self.columns[prefix.column as usize].word);
-        if right == NONE || self.glue[prefix.simple as usize] {
-            return Step::JOIN;
-        }
-        let weight = self.sentence.link_weight(left as usize, right as usize);
-        Step { kind: Kind::Link(left, right), weight, ..Step::JOIN }
+        self.links_to(prefix).from(self.columns[self.suffixes[suffix as usize].column as usize].word)
     }
 
     /// The greatest weight in a column, or 1 if it is empty.
@@ -327,6 +373,10 @@ impl<'a> Lattice<'a> {
         let weights = span(&self.choices, &column.choices).iter().map(|choice| choice.weight);
         weights.max_by(|a, b| a.ln().total_cmp(&b.ln())).unwrap_or(Weight::ONE)
     }
+}
+
+pub(super) fn best_log_weight(entries: &[Entry]) -> f64 {
+    entries.iter().map(|entry| entry.weight.ln()).fold(f64::NEG_INFINITY, f64::max)
 }
 
 /// Never false where a link inside the entry is possible.

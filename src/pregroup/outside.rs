@@ -2,10 +2,10 @@
 
 use std::ops::{Add, Div, Mul};
 
-use super::lattice::{Lattice, NONE, Opener};
+use super::lattice::{Lattice, Opener};
 use super::step::Kind;
 use super::sums::Scale;
-use super::sweep::{Chart, Row, add_row, lanes};
+use super::sweep::{Chart, Row, lanes};
 use super::{Sentence, Step};
 use crate::algebra::{Inside, Real, Semiring, Weight, Wide};
 use crate::budget::Meter;
@@ -112,10 +112,17 @@ impl<A: Semiring<Value: Number>> Backward<'_, A> {
         }
         let (before, own) = outside.split_at_mut(row.cells().start);
         let own = &own[row.part(earlier)];
-        add_row(algebra, &mut before[earlier.cells()], own, |&value| value * factor);
-        let mut sums = [algebra.zero(); 8];
-        for (a, b) in own.chunks_exact(lanes::<A>()).zip(self.0.cells[earlier.cells()].chunks_exact(lanes::<A>())) {
-            sums.iter_mut().zip(a.iter().zip(b)).for_each(|(sum, (&a, &b))| *sum = *sum + a * b);
+                let mut sums = [algebra.zero(); 8];
+        let step = lanes::<A>().min(8);
+        let inside = self.0.cells[earlier.cells()].chunks_exact(step);
+        for ((own, inside), outside) in own.chunks_exact(step).zip(inside).zip(before[earlier.cells()].chunks_exact_mut(step)) {
+            // All is read before any is written, so that it vectorises.
+            let mut passed = [algebra.zero(); 8];
+            for lane in 0..step {
+                passed[lane] = outside[lane] + own[lane] * factor;
+                sums[lane] = sums[lane] + own[lane] * inside[lane];
+            }
+            outside.copy_from_slice(&passed[..step]);
         }
         ((sums[0] + sums[4]) + (sums[1] + sums[5])) + ((sums[2] + sums[6]) + (sums[3] + sums[7]))
     }
@@ -149,16 +156,16 @@ impl<A: Semiring<Value: Number>> Backward<'_, A> {
             for prefix in column.prefixes.clone().skip(1).rev() {
                 let (row, (inner, openers)) = (chart.spans[prefix as usize], chart.openers(lattice, prefix));
                 meter.tick(openers.len() * (1 + row.cells().len() / 8))?;
-                for &Opener { slot, suffix } in openers {
-                    let (Some(cell), step) = (inner.cell(slot), lattice.link_step(suffix, prefix)) else { continue };
+                let to_prefix = lattice.links_to(prefix);
+for &Opener { slot, suffix, own_slot, word } in openers {
+                    let (Some(cell), step) = (inner.cell(slot), to_prefix.from(word)) else { continue };
                     if chart.algebra.is_zero(&chart.cells[cell]) || step.weight.is_zero() {
                         continue;
                     }
                     let weight = A::Value::of(step.weight);
                     let arc = chart.cells[cell] * weight;
                     let mut slope = self.undo(&mut outside, row, chart.belows[suffix as usize], arc);
-                    let own = lattice.slot_of[suffix as usize];
-                    if let Some(cell) = row.cell(own).filter(|_| own != NONE) {
+                    if let Some(cell) = row.cell(own_slot) {
                         slope = slope + outside[cell];
                     }
                     outside[cell] = outside[cell] + slope * weight;

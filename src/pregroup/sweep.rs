@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use super::Step;
-use super::lattice::{Lattice, NONE, Opener};
+use super::lattice::{Column, Lattice, NONE, Opener};
 use crate::Result;
 use crate::algebra::{MMonoid, Monoid};
 use crate::budget::Meter;
@@ -33,7 +33,8 @@ impl Row {
 
     #[inline]
     pub fn cell(self, slot: u32) -> Option<usize> {
-        (self.low..self.high).contains(&slot).then(|| (self.start + slot - self.low) as usize)
+        let offset = slot.wrapping_sub(self.low);
+(offset < self.high - self.low).then(|| self.start as usize + offset as usize)
     }
 
     /// Where the band of `inner` lies within this row's.
@@ -54,11 +55,10 @@ impl Band {
         *self = Self(self.0.min(slot), self.1.max(slot + 1));
     }
 
+    /// The row must not be empty.
     #[inline]
     fn row(&mut self, row: Row) {
-        if !row.is_empty() {
-            *self = Self(self.0.min(row.low), self.1.max(row.high));
-        }
+*self = Self(self.0.min(row.low), self.1.max(row.high));
     }
 }
 
@@ -71,32 +71,67 @@ pub(super) struct Chart<'m, A: Monoid> {
     pub belows: Vec<Row>,
 }
 
-/// Bands begin and end at multiples of this, so that the vector loops have no remainder.
+/// Bands begin and end at multiples of this, and rows are summed in blocks of this many slots.
 #[inline(always)]
 pub(super) const fn lanes<A: Monoid>() -> usize {
     match (A::DENSE, size_of::<A::Value>()) {
-        (true, 1) => 32,
-        (true, 2 | 4) => 16,
-        (true, _) => 8,
+        (true, 1) => 64,
+        (true, _) => 32,
         (false, _) => 1,
     }
 }
 
-/// `sums[i] ⊕= f(row[i])`.
+/// Sums the rows of `terms` into `row`, which is the last in `cells`, as `f(term, value)` for each
+/// value. A block of the sum stays in registers while all the terms are added to it.
 #[inline(always)]
-pub(super) fn add_row<A: Monoid>(
+fn sum_blocks<A: Monoid, T, const LANES: usize>(
     algebra: &A,
-    sums: &mut [A::Value],
-    row: &[A::Value],
-    f: impl Fn(&A::Value) -> A::Value,
+    cells: &mut [A::Value],
+    row: Row,
+    mut terms: &[(Row, T)],
+    f: impl Fn(&T, &A::Value) -> A::Value,
 ) {
-    for (sums, row) in sums.chunks_exact_mut(lanes::<A>()).zip(row.chunks_exact(lanes::<A>())) {
-        for (sum, value) in sums.iter_mut().zip(row) {
-            if A::DENSE || !algebra.is_zero(value) {
-                algebra.add(sum, f(value));
+    let (cells, new) = cells.split_at_mut(row.start as usize);
+    for (low, new) in (row.low..).step_by(LANES).zip(new.as_chunks_mut().0) {
+        // Earlier rows are shorter, as a rule.
+        while let [(first, _), rest @ ..] = terms
+            && first.high <= low
+        {
+            terms = rest;
+        }
+        let mut sums: [A::Value; LANES] = std::array::from_fn(|_| algebra.zero());
+        for (earlier, term) in terms {
+            if let Some(block) = earlier.cell(low).and_then(|cell| cells[cell..].first_chunk::<LANES>()) {
+                for lane in 0..LANES {
+                    algebra.add(&mut sums[lane], f(term, &block[lane]));
+                }
+            }
+        }
+        *new = sums;
+    }
+}
+
+/// `row[i] ⊕= f(earlier[i])`, where `row` is the last in `cells`.
+#[inline(always)]
+fn add_row<A: Monoid>(algebra: &A, cells: &mut [A::Value], row: Row, earlier: Row, f: impl Fn(&A::Value) -> A::Value) {
+    let (old, new) = cells.split_at_mut(row.start as usize);
+    let blocks = new[row.part(earlier)].chunks_exact_mut(lanes::<A>());
+    for (sums, values) in blocks.zip(old[earlier.cells()].chunks_exact(lanes::<A>())) {
+        for lane in 0..lanes::<A>() {
+            if A::DENSE || !algebra.is_zero(&values[lane]) {
+                let mut sum = std::mem::replace(&mut sums[lane], algebra.zero());
+                algebra.add(&mut sum, f(&values[lane]));
+                sums[lane] = sum;
             }
         }
     }
+}
+
+/// The links that end one prefix, as what they add to its row: rows times a value, and values in
+/// single slots. These are buffers, of which only the first elements are in use.
+struct Arcs<V> {
+    rows: Vec<(Row, V)>,
+    slots: Vec<(u32, V)>,
 }
 
 /// The filling of a chart, compiled once for each instruction set and chosen at run time.
@@ -117,6 +152,7 @@ impl<'m, A: MMonoid<Step>> Chart<'m, A> {
         let (spans, belows) =
             (vec![Row::default(); lattice.prefixes.len()], vec![Row::default(); lattice.suffixes.len()]);
         let mut chart = Self { algebra, cells: Vec::new(), spans, belows };
+        chart.make_room(lattice, meter)?;
         if A::DENSE {
             pulp::Arch::new().dispatch(Fill(&mut chart, lattice, meter))?;
         } else {
@@ -125,9 +161,22 @@ impl<'m, A: MMonoid<Step>> Chart<'m, A> {
         Ok(chart)
     }
 
+    /// Reserves all that a small chart can need, so that its rows stay on cache lines.
+    fn make_room(&mut self, lattice: &Lattice<'_>, meter: &Meter) -> Result<()> {
+        const LINE: usize = 64;
+        let rows = |column: &Column| column.prefixes.len() + column.suffixes.len();
+        let cells = |column: &Column| rows(column).saturating_mul(column.slots as usize + lanes::<A>());
+        let most = lattice.columns.iter().map(cells).fold(LINE, usize::saturating_add);
+        if A::DENSE && most.saturating_mul(size_of::<A::Value>()) < (meter.memory() / 8).min(32 << 20) {
+            meter.reserve(&mut self.cells, most)?;
+            self.cells.resize(self.cells.as_ptr().align_offset(LINE) % LINE, self.algebra.zero());
+        }
+        Ok(())
+    }
+
     #[inline(always)]
     fn fill(&mut self, lattice: &Lattice<'_>, meter: &Meter) -> Result<()> {
-        let mut arcs = Vec::new();
+        let mut arcs = Arcs { rows: Vec::new(), slots: Vec::new() };
         for (index, column) in lattice.columns.iter().enumerate() {
             let before = self.cells.len();
             let boundary = index.checked_sub(1).map(|previous| lattice.columns[previous].suffixes.start);
@@ -155,77 +204,87 @@ impl<'m, A: MMonoid<Step>> Chart<'m, A> {
         if low >= high {
             return Ok(Row::default());
         }
-        let lanes = lanes::<A>() as u32;
-        let row = Row { start: self.cells.len() as u32, low: low / lanes * lanes, high: high.next_multiple_of(lanes) };
-        meter.reserve(&mut self.cells, (row.high - row.low) as usize)?;
-        self.cells.resize(row.cells().end, self.algebra.zero());
+        let width = lanes::<A>() as u32;
+        let row = Row { start: self.cells.len() as u32, low: low / width * width, high: high.next_multiple_of(width) };
+        meter.reserve(&mut self.cells, row.cells().len())?;
+        if A::DENSE {
+            // Unlike `resize`, this is compiled for the wide instructions.
+            let zeros: [A::Value; 32] = std::array::from_fn(|_| self.algebra.zero());
+            for _ in 0..row.cells().len() / zeros.len() {
+                self.cells.extend_from_slice(&zeros);
+            }
+        } else {
+            self.cells.resize(row.cells().end, self.algebra.zero());
+        }
         Ok(row)
     }
 
     /// The row of the entries that end in `suffix`, with the axiom in the slot `start`.
     #[inline(always)]
-    fn enter(&mut self, lattice: &Lattice<'_>, suffix: Option<u32>, start: Option<u32>, meter: &Meter) -> Result<Row> {
+    fn enter(
+        &mut self,
+        lattice: &Lattice<'_>,
+        suffix: Option<u32>,
+        start: Option<u32>,
+                meter: &Meter,
+    ) -> Result<Row> {
+        let (algebra, mut band) = (self.algebra, Band::EMPTY);
         let splits = suffix.map_or(&[][..], |suffix| lattice.splits_of(suffix));
-        let mut band = Band::EMPTY;
+        let spans = splits.iter().map(|split| self.spans[split.prefix as usize]);
+        spans.filter(|span| !span.is_empty()).for_each(|span| band.row(span));
         start.into_iter().for_each(|slot| band.slot(slot));
-        splits.iter().for_each(|split| band.row(self.spans[split.prefix as usize]));
         let row = self.allocate(band, meter)?;
         meter.tick(splits.len() * row.cells().len() / lanes::<A>())?;
-        let Self { algebra, cells, spans, .. } = self;
-        let (old, new) = cells.split_at_mut(row.start as usize);
         for split in splits {
-            let (span, step) = (spans[split.prefix as usize], lattice.entry_step(split));
+            let (span, step) = (self.spans[split.prefix as usize], lattice.entry_step(split));
             if !span.is_empty() {
-                add_row(*algebra, &mut new[row.part(span)], &old[span.cells()], |value| algebra.apply(&step, &[value]));
+                add_row(algebra, &mut self.cells, row, span, #[inline(always)] |value| algebra.apply(&step, &[value]));
             }
         }
-        if let Some(slot) = start {
-            new[(slot - row.low) as usize] = algebra.apply(&Step::JOIN, &[]);
+        if let Some(cell) = start.and_then(|slot| row.cell(slot)) {
+            self.cells[cell] = algebra.apply(&Step::JOIN, &[]);
         }
         Ok(row)
     }
 
     /// The row of a prefix that is not empty.
     #[inline(always)]
-    fn link(
-        &mut self,
-        lattice: &Lattice<'_>,
-        prefix: u32,
-        arcs: &mut Vec<(u32, A::Value)>,
-        meter: &Meter,
-    ) -> Result<Row> {
-        let mut band = Band::EMPTY;
-        arcs.clear();
-        let (inner, openers) = self.openers(lattice, prefix);
-        for &Opener { slot, suffix } in openers {
-            let span = &self.cells[(inner.start + slot - inner.low) as usize];
-            if self.algebra.is_zero(span) {
+    fn link(&mut self, lattice: &Lattice<'_>, prefix: u32, arcs: &mut Arcs<A::Value>, meter: &Meter) -> Result<Row> {
+        let (algebra, (inner, openers), links) = (self.algebra, self.openers(lattice, prefix), lattice.links_to(prefix));
+        meter.tick(openers.len())?;
+        if arcs.rows.len() < openers.len() {
+            arcs.rows.resize(openers.len(), (Row::default(), algebra.zero()));
+            arcs.slots.resize(openers.len(), (0, algebra.zero()));
+        }
+        let (spans, mut rows, mut slots) = (&self.cells[inner.cells()], 0, 0);
+        for opener in openers {
+            let (span, step) = (&spans[(opener.slot - inner.low) as usize], links.from(opener.word));
+            if step.weight.is_zero() || (!A::DENSE && algebra.is_zero(span)) {
                 continue;
             }
-            let step = lattice.link_step(suffix, prefix);
-            if !step.weight.is_zero() {
-                band.row(self.belows[suffix as usize]);
-                if lattice.slot_of[suffix as usize] != NONE {
-                    band.slot(lattice.slot_of[suffix as usize]);
-                }
-                arcs.push((suffix, self.algebra.apply(&step, &[span])));
-            }
+            // Whether an arc is zero cannot be foreseen, so each is written and only some are kept.
+            let (arc, below) = (algebra.apply(&step, &[span]), self.belows[opener.suffix as usize]);
+            let counts = !algebra.is_zero(&arc);
+            (arcs.slots[slots], arcs.rows[rows]) = ((opener.own_slot, arc.clone()), (below, arc));
+            rows += usize::from(counts & !below.is_empty());
+            slots += usize::from(counts & (opener.own_slot != NONE));
         }
+        let (rows, slots) = (&arcs.rows[..rows], &arcs.slots[..slots]);
+        let mut band = Band::EMPTY;
+        rows.iter().for_each(|(below, _)| band.row(*below));
+        slots.iter().for_each(|(slot, _)| band.slot(*slot));
         let row = self.allocate(band, meter)?;
-        meter.tick(openers.len() + arcs.len() * row.cells().len() / lanes::<A>())?;
-        let Self { algebra, cells, belows, .. } = self;
-        let (old, new) = cells.split_at_mut(row.start as usize);
-        for (suffix, arc) in arcs.iter().filter(|(_, arc)| A::DENSE || !algebra.is_zero(arc)) {
-            let below = belows[*suffix as usize];
-            if !below.is_empty() {
-                add_row(*algebra, &mut new[row.part(below)], &old[below.cells()], |below| {
-                    algebra.apply(&Step::JOIN, &[below, arc])
-                });
-            }
-            let slot = lattice.slot_of[*suffix as usize];
-            if slot != NONE {
-                algebra.add(&mut new[(slot - row.low) as usize], algebra.apply(&Step::JOIN, &[arc]));
-            }
+        meter.tick(rows.len() * row.cells().len() / lanes::<A>())?;
+        let join = |arc: &A::Value, below: &A::Value| algebra.apply(&Step::JOIN, &[below, arc]);
+        match lanes::<A>() {
+            _ if row.is_empty() => {}
+            64 => sum_blocks::<A, _, 64>(algebra, &mut self.cells, row, rows, join),
+            32 => sum_blocks::<A, _, 32>(algebra, &mut self.cells, row, rows, join),
+            _ => rows.iter().for_each(|(below, arc)| add_row(algebra, &mut self.cells, row, *below, |below| join(arc, below))),
+        }
+        let new = &mut self.cells[row.cells()];
+        for (slot, arc) in slots {
+            algebra.add(&mut new[(slot - row.low) as usize], algebra.apply(&Step::JOIN, &[arc]));
         }
         Ok(row)
     }
@@ -237,8 +296,8 @@ impl<A: Monoid> Chart<'_, A> {
     pub fn openers<'l>(&self, lattice: &'l Lattice<'_>, prefix: u32) -> (Row, &'l [Opener]) {
         let prefix = &lattice.prefixes[prefix as usize];
         let (inner, all) = (self.spans[prefix.parent as usize], &lattice.openers[prefix.simple as usize]);
-        let at = |slot: u32| all.partition_point(|opener| opener.slot < slot);
-        (inner, &all[if inner.low == 0 { 0 } else { at(inner.low) }..at(inner.high)])
+        let at = |slot: u32| if slot == 0 { 0 } else { all.partition_point(|opener| opener.slot < slot) };
+        (inner, &all[at(inner.low)..at(inner.high)])
     }
 
     /// The value in a slot, unless it is zero.

@@ -56,12 +56,14 @@ impl<'a, L: Borrow<Lattice<'a>>, A: MMonoid<Step>> Hypergraph for Swept<'a, L, A
                 (slot, lattice.columns[column - 1].suffixes.start)
             }
             Item::Span { slot, prefix } => {
-                let (inner, openers) = chart.openers(lattice, prefix);
-                for &Opener { slot: parent, suffix } in openers {
-                    let passes = lattice.slot_of[suffix as usize] == slot;
+                let ((inner, openers), links) = (chart.openers(lattice, prefix), lattice.links_to(prefix));
+                // A link lies to the right of the slot that it leaves uncovered.
+                let first = openers.partition_point(|opener| opener.suffix < lattice.first_suffix_near(slot));
+                for &Opener { slot: parent, suffix, own_slot, word } in &openers[first..] {
+                    let passes = own_slot == slot;
                     if (passes || chart.get(chart.belows[suffix as usize], slot).is_some())
                         && chart.get(inner, parent).is_some()
-                        && !lattice.link_step(suffix, prefix).weight.is_zero()
+                        && !links.from(word).weight.is_zero()
                     {
                         let premises = [Item::Below { slot, suffix }, Item::Arc { suffix, prefix }];
                         visit(Some(&Step::JOIN), &premises[usize::from(passes)..]);

@@ -49,6 +49,8 @@ struct Product {
     simples: Vec<Simple>,
     /// Names hold no space or dot, so the text tells types apart.
     text: String,
+    /// Of the text, to tell most types apart at once.
+    digest: u32,
 }
 
 impl Type {
@@ -101,14 +103,15 @@ impl FromIterator<Simple> for Type {
         let simples: Vec<Simple> = simples.into_iter().collect();
         let names: Vec<String> = simples.iter().map(Simple::to_string).collect();
         let text = if simples.is_empty() { "1".into() } else { names.join(" ") };
-        Self(Arc::new(Product { simples, text }))
+        let digest = text.bytes().fold(0, |digest: u32, byte| digest.wrapping_mul(31).wrapping_add(byte.into()));
+Self(Arc::new(Product { simples, text, digest }))
     }
 }
 
 impl PartialEq for Type {
     #[inline]
     fn eq(&self, other: &Self) -> bool {
-        self.as_str() == other.as_str()
+        self.0.digest == other.0.digest && self.as_str() == other.as_str()
     }
 }
 

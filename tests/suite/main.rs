@@ -11,4 +11,5 @@ mod lcfrs;
 mod pictures;
 mod posteriors;
 mod pregroup;
+mod tagger;
 mod toolbox;

@@ -1,0 +1,180 @@
+"""Underlink beside other tools, and beside itself on larger input. docs/benchmarks.md says what DATA holds."""
+
+import argparse
+import math
+import subprocess
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from harness import ROOT, SCRATCH, UNDERLINK, cost, parse, race, records, run, write
+
+Lines = Iterator[str]
+
+
+def tagged(data: Path, name: str) -> list[Any]:
+    return records((data / f"tagged/{name}.jsonl").read_text("utf8"))
+
+
+def simples(ty: str) -> list[tuple[str, int]]:
+    return [(x.split(".")[0], x.count(".r") - x.count(".l")) for x in ty.split() if x != "1"]
+
+
+def baseline(data: Path, source: Path | None) -> Lines:
+    if source is None:
+        yield "skipped: name its source with --baseline"
+        return
+    run(["rustc", "-O", "--edition", "2021", source, "-o", SCRATCH / "baseline"])
+    web = data / "tagged/web.jsonl"
+    for mode, flags in ("inside", ["-k", 0, "--inside"]), ("best", []):
+        theirs, ours = race([SCRATCH / "baseline", mode, web], parse("-i", web, *flags), rounds=7)
+        yield f"{mode}: {theirs:.2f} s against {ours:.2f} s: {theirs / ours:.1f} times"
+
+
+def sweep(data: Path) -> Lines:
+    web = data / "tagged/web.jsonl"
+    one, two = race(parse("-i", web), parse("-i", web, threads=2))
+    yield f"two threads: {one / two:.2f} times one; {cost(parse('-i', web, threads=2))}"
+    marginals = parse("-i", web, "-k", 0, "--marginals")
+    inside, outside = race(parse("-i", web, "-k", 0, "--inside"), marginals)
+    yield f"marginals: {outside / inside:.1f} times inside; {cost(marginals, 1)}"
+
+
+def openfst(data: Path) -> Lines:
+    run(["g++", "-O2", "-std=c++17", ROOT / "benches/openfst.cc", "-o", SCRATCH / "openfst", "-lfst", "-ldl"])
+    bases: dict[str, int] = {}
+
+    def entry(ty: str, weight: float) -> str:
+        numbers = [16 * bases.setdefault(name, len(bases)) + 8 + z for name, z in simples(ty)]
+        return " ".join(map(str, [-math.log(weight), len(numbers), *numbers]))
+
+    def encode(words: list[Any]) -> str:
+        return f"{len(words)} " + " ".join(f"{len(word)} " + " ".join(entry(*e) for e in word) for word in words)
+
+    for name in "short", "web":
+        corpus = [record for record in tagged(data, name) if name == "short" or len(record["words"]) <= 20]
+        text = "\n".join(encode([*record["types"], [["s.r", 1]]]) for record in corpus)
+        answers = zip(corpus, run([SCRATCH / "openfst"], text).splitlines(), strict=True)
+        kept = [(record, *map(float, line.split())) for record, line in answers if line != "crash"]
+        ours = parse("-i", write("kept.jsonl", (record for record, _, _ in kept)))
+        costs = [-found["parses"][0]["log_weight"] if found["parses"] else math.inf for found in records(run(ours))]
+        equal = sum(math.isclose(a, b[1], rel_tol=1e-4, abs_tol=1e-4) for a, b in zip(costs, kept, strict=True))
+        theirs, [seconds] = sum(took for _, _, took in kept), race(ours, rounds=9)
+        bench = ["cargo", "bench", "--manifest-path", ROOT / "Cargo.toml", "--bench", "corpus"]
+        parsing = float(run([*bench, "--", SCRATCH / "kept.jsonl"]))
+        yield (
+            f"{name}: {theirs:.2f} s against {parsing:.4f} s: {theirs / parsing:.0f} times, "
+            f"or {theirs / seconds:.0f} with our start-up, reading and writing; "
+            f"equal weights on {equal} of {len(kept)}; OpenFst crashed on {len(corpus) - len(kept)} more"
+        )
+
+
+def commandtalk(data: Path) -> Lines:
+    import nltk
+
+    path, lines = data / "cfg/commandtalk.cfg", (data / "cfg/commandtalk_sentences.txt").read_text("latin1")
+    texts = [line.partition(":")[2].strip() for line in lines.splitlines() if line.strip() and line[0] != "#"]
+    parser = nltk.parse.LeftCornerChartParser(nltk.CFG.fromstring(path.read_text("latin1")))
+    known = {word for rule in parser.grammar().productions() for word in rule.rhs()}
+    covered = [text.split() for text in texts if known.issuperset(text.split())]
+    [theirs] = race(lambda: [parser.chart_parse(words) for words in covered], rounds=1)
+    [ours] = race(parse("-g", path, "-i", write("commands.txt", texts), "-k", 0, "--count"))
+    yield f"NLTK's charts, not loading: {theirs:.1f} s; our counts, loading: {ours:.3f} s: {theirs / ours:.0f} times"
+
+
+def alpino(data: Path) -> Lines:
+    folder = data / "lcfrs"
+    for name in "fo2", "fo4":
+        grammar = ["-g", folder / f"alpino.{name}.rules", "--lexicon", folder / "alpino.words.lex"]
+        yield f"{name}: {cost(parse(*grammar, '-i', folder / 'test.words.txt'), 1)}"
+
+
+def lambek(_: Path) -> Lines:
+    sequent = r"np, (np\s)/np, np/n, n" + r", (n\n)/np, np/n, n" * 30 + " => s"
+    yield f"94 words counted: {cost([UNDERLINK, 'prove', '--count', sequent])}"
+
+
+def english(data: Path) -> Lines:
+    corpus = (data / "pmb/en-dev.conll").read_text("utf8").splitlines()
+    texts = [line.removeprefix("# raw sent = ") for line in corpus if line.startswith("# raw sent = ")] * 10
+    [seconds] = race(parse("-i", write("raw.txt", texts)))
+    yield f"{len(texts) / seconds:.0f} sentences a second from raw text"
+    model, bare = race(parse("Bob runs"), [UNDERLINK, "reduce", "n | n.r s"], rounds=20)
+    yield f"the model adds {1000 * (model - bare):.0f} ms to start-up"
+
+
+def discopy(data: Path) -> Lines:
+    from discopy import rigid
+    from discopy.grammar import pregroup
+
+    import underlink
+    from underlink.discopy import eager_parse
+
+    def word(name: str, ty: str) -> Any:
+        return pregroup.Word(name, pregroup.Ty(*(rigid.Ob(*simple) for simple in simples(ty))))
+
+    def finds(parser: Any, words: list[Any]) -> bool:
+        try:
+            return parser(*words) is not None
+        except NotImplementedError:
+            return False
+
+    gold = underlink.read_corpus(data / "pmb/en-dev.conll", repair=False)
+    corpus = [[*map(word, s["words"], s["types"])] for s in gold if s.get("target") == "s"]
+    found: dict[Any, int] = {}
+    parsers = pregroup.eager_parse, eager_parse
+    times = race(*(lambda p=p: found.update({p: sum(finds(p, s) for s in corpus)}) for p in parsers), rounds=1)
+    for name, parser, seconds in zip(("DisCoPy", "Underlink"), parsers, times, strict=True):
+        yield f"{name} finds {found[parser]} of {len(corpus)} diagrams in {seconds:.1f} s"
+
+
+def python(data: Path) -> Lines:
+    import underlink
+
+    web, raw, corpus = data / "tagged/web.jsonl", data / "tagged/web.txt", tagged(data, "web")
+    texts = raw.read_text("utf8").splitlines()
+    for name, path, batch in ("tagged", web, corpus), ("raw", raw, texts):
+        ours, command = race(lambda b=batch: underlink.parse_batch(b, threads=2), parse("-i", path, threads=2))
+        yield f"a {name} batch takes {ours / command:.2f} times as long as on the command line"
+    loaded, bare = race([sys.executable, "-c", "import underlink"], [sys.executable, "-c", ""], rounds=20)
+    yield f"the import takes {1000 * (loaded - bare):.0f} ms"
+
+
+def growth(data: Path) -> Lines:
+    web = tagged(data, "web")
+    words = [word for record in web for word in record["types"] if len(word) >= 16]
+
+    def sentences(length: int, types: int) -> Path:
+        lattices = ([word[:types] for word in words[n * length : (n + 1) * length]] for n in range(10))
+        return write("growth.jsonl", ({"words": ["w"] * length, "types": lattice} for lattice in lattices))
+
+    for length, types in (25, 16), (50, 16), (100, 16), (250, 16), (100, 2), (100, 4), (100, 8):
+        command = parse("-i", sentences(length, types), "-k", 0, "--inside")
+        yield f"10 sentences of {length} words, {types} types a word: {cost(command)}"
+    for copies in 1, 10:
+        yield f"{copies * len(web)} web sentences: {cost(parse('-i', write('copies.jsonl', web * copies)), 1)}"
+    for clauses in 33_333, 333_333:
+        types = ["n", "n.r s n.l", "n"] + ["n.r n s.l n", "n.r s n.l", "n"] * clauses
+        path = write("long.jsonl", [{"words": ["w"] * len(types), "types": types}])
+        yield f"one sentence of {len(types)} words, one type each: {cost(parse('-i', path))}"
+
+
+def main() -> None:
+    others = (sweep, openfst, commandtalk, alpino, lambek, english, discopy, python, growth)
+    benchmarks = {"baseline": lambda data: baseline(data, arguments.baseline), **{b.__name__: b for b in others}}
+    options = argparse.ArgumentParser(description=__doc__)
+    options.add_argument("data", metavar="DATA", type=Path)
+    options.add_argument("names", metavar="NAME", nargs="*", help=f"of {', '.join(benchmarks)}; by default all")
+    options.add_argument("--baseline", type=Path, help="the Rust source of a chart that runs as `X inside|best FILE`")
+    arguments = options.parse_args()
+    if unknown := set(arguments.names) - set(benchmarks):
+        options.error(f"there is no benchmark {unknown.pop()}")
+    subprocess.run(["cargo", "build", "--release", "--quiet"], cwd=ROOT, check=True)
+    for name in arguments.names or benchmarks:
+        for line in benchmarks[name](arguments.data):
+            print(f"{name}: {line}", flush=True)
+
+
+if __name__ == "__main__":
+    main()

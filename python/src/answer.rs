@@ -1,0 +1,141 @@
+//! Answers, which become Python's values only when they are read.
+
+use std::sync::Arc;
+
+use pyo3::prelude::*;
+use underlink::lcfrs::Child;
+use underlink::{Error, ErrorKind, Marginals, Parse, Query, Result, Sentence, Why, draw};
+
+use crate::error::{Outcome, exception};
+
+/// A rough cost of a parse, by word.
+const BYTES_A_WORD: usize = 128;
+
+pub fn json(value: &impl serde::Serialize) -> String {
+    serde_json::to_string(value).unwrap_or_default()
+}
+
+/// A parse with its words.
+#[pyclass(frozen)]
+#[derive(Clone)]
+pub struct Picture(pub Arc<[String]>, pub Arc<Parse>);
+
+#[pymethods]
+impl Picture {
+    #[getter]
+    fn words(&self) -> &[String] {
+        &self.0
+    }
+
+    /// As the command line writes it.
+    fn json(&self) -> String {
+        json(&*self.1)
+    }
+
+    /// For each node of a tree, its label and its children: a word's position, or else the
+    /// complement of an earlier node's index.
+    fn nodes(&self) -> Vec<(&str, Vec<isize>)> {
+        let Parse::Tree(tree) = &*self.1 else { return Vec::new() };
+        let child = |child: &Child| match *child {
+            Child::Word(at, _) => at as isize,
+            Child::Node(node) => !(node as isize),
+        };
+        tree.nodes.iter().map(|node| (node.label.as_str(), node.children.iter().map(child).collect())).collect()
+    }
+
+    /// Text, SVG and TikZ.
+    fn draw(&self) -> Outcome<(String, String, String)> {
+        let picture = draw::Picture::new(&self.0, &self.1)?;
+        Ok((picture.text(), picture.svg(), picture.tikz()))
+    }
+
+    /// The same for a pregroup parse, from its parts.
+    #[staticmethod]
+    fn diagram(
+        words: Vec<String>,
+        types: Vec<String>,
+        links: Vec<(usize, usize)>,
+    ) -> Outcome<(String, String, String)> {
+        let types = types.iter().map(|ty| ty.parse()).collect::<Result<Vec<_>>>()?;
+        let picture = draw::Picture::diagram(&words, &types, &links)?;
+        Ok((picture.text(), picture.svg(), picture.tikz()))
+    }
+}
+
+#[pyclass(frozen)]
+#[derive(Default)]
+pub struct Answer {
+    words: Arc<[String]>,
+    #[pyo3(get)]
+    accepted: Option<bool>,
+    #[pyo3(get)]
+    engine: Option<&'static str>,
+    /// In decimal, or `inf`.
+    #[pyo3(get)]
+    count: Option<String>,
+    #[pyo3(get)]
+    log_inside: Option<f64>,
+    #[pyo3(get)]
+    entropy: Option<f64>,
+    #[pyo3(get)]
+    parses: Vec<Picture>,
+    marginals: Option<Marginals>,
+    why: Option<Why>,
+    error: Option<Error>,
+}
+
+impl Answer {
+    pub fn new(sentence: Result<Sentence>, query: &Query, memory: usize) -> Self {
+        let mut answer = Self::default();
+        if let Err(error) = sentence.and_then(|sentence| answer.fill(&sentence, query, memory)) {
+            (answer.accepted, answer.error) = (None, Some(error));
+        }
+        answer
+    }
+
+    fn fill(&mut self, sentence: &Sentence, query: &Query, memory: usize) -> Result<()> {
+        self.words = sentence.words().into();
+        let answer = sentence.parse(query)?;
+        (self.accepted, self.engine) = (Some(answer.accepted), Some(answer.engine.name()));
+        (self.count, self.log_inside) = (answer.count.map(|count| count.to_string()), answer.log_inside);
+        (self.entropy, self.marginals, self.why) = (answer.entropy, answer.marginals, answer.why);
+        for parse in answer.parses {
+            // Unlike the command line, this holds all that it lists.
+            if (self.parses.len() + 1) * BYTES_A_WORD * (4 + self.words.len()) > memory {
+                let cause = "the listed parses need more than the memory budget; take them one by one with iter_parses";
+                return Err(Error::new(ErrorKind::Limit, cause));
+            }
+            self.parses.push(Picture(self.words.clone(), Arc::new(parse?)));
+        }
+        Ok(())
+    }
+
+    pub fn placed(self, place: impl FnOnce(Error) -> Error) -> Self {
+        Self { error: self.error.map(place), ..self }
+    }
+}
+
+#[pymethods]
+impl Answer {
+    #[getter]
+    fn words(&self) -> &[String] {
+        &self.words
+    }
+
+    /// As JSON.
+    #[getter]
+    fn marginals(&self) -> Option<String> {
+        self.marginals.as_ref().map(json)
+    }
+
+    /// As JSON.
+    #[getter]
+    fn why(&self) -> Option<String> {
+        self.why.as_ref().map(json)
+    }
+
+    #[getter]
+    fn error<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyAny>>> {
+        self.error.as_ref().map(|error| exception(py, error)).transpose()
+    }
+}

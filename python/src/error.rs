@@ -1,0 +1,40 @@
+//! The library's errors as the exceptions of `underlink.errors`.
+
+use pyo3::prelude::*;
+use underlink::{Error, ErrorKind};
+
+/// An exception, which `?` makes from the library's errors too.
+pub struct Failure(PyErr);
+
+pub type Outcome<T> = Result<T, Failure>;
+
+pub fn bad_input(cause: impl ToString) -> Error {
+    Error::new(ErrorKind::Input, cause.to_string())
+}
+
+pub fn unsupported(cause: &str) -> Error {
+    Error::new(ErrorKind::Unsupported, cause)
+}
+
+pub fn exception<'py>(py: Python<'py>, error: &Error) -> PyResult<Bound<'py, PyAny>> {
+    let fields = (error.kind().name(), error.to_string(), error.cause(), error.file(), error.line(), error.column());
+    py.import("underlink.errors")?.call_method1("_of_kind", fields)
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Self(Python::attach(|py| exception(py, &error).map_or_else(|failed| failed, PyErr::from_value)))
+    }
+}
+
+impl From<PyErr> for Failure {
+    fn from(error: PyErr) -> Self {
+        Self(error)
+    }
+}
+
+impl From<Failure> for PyErr {
+    fn from(failure: Failure) -> Self {
+        failure.0
+    }
+}

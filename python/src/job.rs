@@ -1,0 +1,268 @@
+//! A grammar with the options of one call, and all that can be asked with them.
+
+use std::collections::BTreeMap;
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::sync::OnceLock;
+use std::time::Duration;
+
+use pyo3::prelude::*;
+use underlink::format::{Lines, read_tagged};
+use underlink::pregroup::{Dictionary, Survey};
+use underlink::report::Format;
+use underlink::tagger::{Em, Evaluation, Model};
+use underlink::{Budget, Error, Grammar, Query, Result, Sentence, lambek};
+
+use crate::answer::{Answer, json};
+use crate::error::{Outcome, bad_input, unsupported};
+use crate::parses::Parses;
+use crate::source::Source;
+use crate::train::examples;
+use crate::{grammar, semiring, work};
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct Options {
+    k: Option<usize>,
+    sample: Option<usize>,
+    seed: u64,
+    count: bool,
+    inside: bool,
+    entropy: bool,
+    marginals: bool,
+    engine: String,
+    target: Option<String>,
+    tokenized: bool,
+    allow_empty: bool,
+    max_memory: Option<usize>,
+    timeout: Option<f64>,
+}
+
+pub fn budget(max_memory: Option<usize>, timeout: Option<f64>) -> Result<Budget> {
+    let timeout = timeout.map(Duration::try_from_secs_f64).transpose();
+    let timeout = timeout.map_err(|_| bad_input("timeout must be a positive number of seconds"))?;
+    Ok(timeout.into_iter().fold(max_memory.into_iter().fold(Budget::default(), Budget::memory), Budget::timeout))
+}
+
+#[pyclass(frozen)]
+pub struct Job {
+    /// The built-in model is loaded only if some sentence needs it.
+    grammar: OnceLock<Result<Grammar>>,
+    is_given: bool,
+    options: Options,
+    query: Query,
+    budget: Budget,
+}
+
+impl Options {
+    fn apply(&self, mut grammar: Grammar) -> Result<Grammar> {
+        match &mut grammar {
+            Grammar::Lambek(lexicon) if self.allow_empty => lexicon.set_allow_empty(true),
+            _ if self.allow_empty => return Err(bad_input("allow_empty is for the Lambek calculus")),
+            _ => {}
+        }
+        self.target.iter().try_for_each(|target| grammar.set_target(target))?;
+        Ok(grammar)
+    }
+}
+
+impl Job {
+    fn grammar(&self) -> Result<&Grammar> {
+        let english = || self.options.apply(Grammar::Model(Model::english()?));
+        self.grammar.get_or_init(english).as_ref().map_err(Error::clone)
+    }
+
+    fn sentence(&self, source: &Source) -> Result<Sentence> {
+        match source {
+            Source::Bad(error) => Err(error.clone()),
+            Source::Text(text) if self.options.tokenized => self.grammar()?.tokenized(text.split_whitespace()),
+            Source::Text(text) => self.grammar()?.sentence(text),
+            Source::Tokens(words) => self.grammar()?.tokenized(words),
+            _ if self.is_given => Err(bad_input("a tagged sentence or a sequent needs no grammar; leave that out")),
+            Source::Tagged(line) => {
+                let mut sentence = read_tagged(line)?;
+                if self.options.target.is_some()
+                    && let Grammar::Pregroup(blank) = self.options.apply(Grammar::Pregroup(Dictionary::new()))?
+                {
+                    sentence.set_targets(blank.targets().to_vec());
+                }
+                Ok(Sentence::Pregroup(sentence))
+            }
+            Source::Sequent(text) => {
+                let mut sequent =
+                    lambek::Sentence::read(text, self.options.target.as_deref().map(str::parse).transpose()?)?;
+                sequent.set_allow_empty(self.options.allow_empty);
+                Ok(Sentence::Lambek(sequent))
+            }
+        }
+    }
+
+    fn answer(&self, source: &Source, index: usize, budget: &Budget) -> Answer {
+        Answer::new(
+            self.sentence(source),
+            &self.query.clone().for_sentence(index).budget(budget.clone()),
+            budget.max_memory(),
+        )
+    }
+
+    /// Works on one sentence.
+    fn ask<T: Send>(
+        &self,
+        sentence: &Bound<'_, PyAny>,
+        ask: impl Fn(Sentence, Query) -> Result<T> + Sync,
+    ) -> Outcome<T> {
+        let source = Source::new(sentence)?;
+        work::once(sentence.py(), &self.budget, |budget| {
+            ask(self.sentence(&source)?, self.query.clone().budget(budget.clone()))
+        })
+    }
+}
+
+fn sources(sentences: &Bound<'_, PyAny>) -> PyResult<Vec<Source>> {
+    sentences
+        .try_iter()?
+        .map(|sentence| sentences.py().check_signals().and_then(|()| Source::new(&sentence?)))
+        .collect()
+}
+
+#[pymethods]
+impl Job {
+    #[new]
+    fn new(grammar: Option<&grammar::Grammar>, options: Options) -> Outcome<Self> {
+        let mut query = match (options.sample, options.k) {
+            (Some(draws), _) => Query::new().sample(draws, options.seed),
+            (None, Some(k)) => Query::new().best(k),
+            (None, None) => Query::new().all(),
+        };
+        let values = [
+            (options.count, Query::count as fn(Query) -> Query),
+            (options.inside, Query::inside),
+            (options.entropy, Query::entropy),
+            (options.marginals, Query::marginals),
+        ];
+        query = values.into_iter().filter(|(wanted, _)| *wanted).fold(query, |query, (_, add)| add(query));
+        let (query, budget) =
+            (query.why().engine(options.engine.parse()?), budget(options.max_memory, options.timeout)?);
+        let given = grammar.map(|grammar| options.apply(grammar.0.clone())).transpose()?;
+        let (is_given, grammar) = (given.is_some(), given.map_or_else(OnceLock::new, |given| Ok(given).into()));
+        Ok(Self { grammar, is_given, options, query, budget })
+    }
+
+    fn parse(&self, sentences: &Bound<'_, PyAny>, threads: Option<NonZeroUsize>) -> PyResult<Vec<Answer>> {
+        let sources = sources(sentences)?;
+        work::each(sentences.py(), sources.len(), threads, &self.budget, |at, budget| {
+            self.answer(&sources[at], at, budget)
+        })
+    }
+
+    fn parse_file(&self, py: Python<'_>, path: PathBuf, threads: Option<NonZeroUsize>) -> Outcome<Vec<Answer>> {
+        let mut lines = Vec::new();
+        for (line, number) in Lines::open(&path)?.zip(1..) {
+            py.check_signals()?;
+            if !line.as_ref().is_ok_and(|(_, text)| text.trim().is_empty()) {
+                lines.push((number, Source::line(line.map(|(_, text)| text), !self.is_given)));
+            }
+        }
+        let answer = |at: usize, budget: &Budget| {
+            let (number, source) = &lines[at];
+            self.answer(source, at, budget).placed(|error| error.on_line(*number).in_file(path.display()))
+        };
+        Ok(work::each(py, lines.len(), threads, &self.budget, answer)?)
+    }
+
+    fn parses(&self, sentence: &Bound<'_, PyAny>) -> Outcome<Parses> {
+        let sentence = self.ask(sentence, |sentence, _| Ok(sentence))?;
+        Ok(Parses::new(
+            sentence,
+            self.query.clone(),
+            self.options.k.or(self.options.sample).is_none(),
+            self.budget.clone(),
+        )?)
+    }
+
+    fn evaluate(&self, sentence: &Bound<'_, PyAny>, semiring: &Bound<'_, PyAny>) -> Outcome<Py<PyAny>> {
+        let sentence = self.ask(sentence, |sentence, _| Ok(sentence))?;
+        semiring::evaluate(&sentence, semiring, self.query.clone(), self.budget.clone())
+    }
+
+    /// The text of the reduct, its format, and the origins.
+    fn reduct(&self, sentence: &Bound<'_, PyAny>) -> Outcome<(String, &'static str, BTreeMap<String, String>)> {
+        self.ask(sentence, |sentence, query| {
+            let reduct = sentence.reduct(&query)?;
+            let (text, format) = reduct.to_file();
+            Ok((text, format, reduct.origins))
+        })
+    }
+
+    fn report(&self, sentence: &Bound<'_, PyAny>, format: &str) -> Outcome<String> {
+        let format = match format {
+            "text" => Format::Text,
+            "json" => Format::Json,
+            "svg" => Format::Svg,
+            "tikz" => Format::Tikz,
+            "dot" => Format::Dot,
+            _ => return Err(bad_input("the format must be text, json, svg, tikz or dot").into()),
+        };
+        self.ask(sentence, |sentence, query| {
+            let mut out = Vec::new();
+            underlink::report::write(&mut out, format, 1, &sentence, &query)??;
+            Ok(String::from_utf8_lossy(&out).into_owned())
+        })
+    }
+
+    /// As JSON.
+    fn analyze(&self, py: Python<'_>, corpus: Option<&Bound<'_, PyAny>>, max_length: Option<usize>) -> Outcome<String> {
+        let dictionary = match self.is_given.then(|| self.grammar()).transpose()? {
+            Some(Grammar::Pregroup(dictionary)) => Some(dictionary),
+            None if corpus.is_some() => None,
+            _ => return Err(unsupported("analyze needs a pregroup dictionary, or tagged sentences").into()),
+        };
+        let corpus = corpus.map(sources).transpose()?;
+        work::once(py, &self.budget, |budget| {
+            let (mut survey, mut length) = (Survey::default(), None);
+            if let (Some(dictionary), None) = (dictionary, &corpus) {
+                survey = dictionary
+                    .survey(*length.insert(max_length.unwrap_or(dictionary.quick_survey_length())), budget)?;
+            }
+            for (source, number) in corpus.iter().flatten().zip(1..) {
+                let observe = |sentence| match sentence {
+                    Sentence::Pregroup(sentence) => survey.add(&sentence, budget),
+                    _ => Err(unsupported("analyze needs pregroup types")),
+                };
+                self.sentence(source).and_then(observe).map_err(|error| error.on_line(number))?;
+            }
+            let proved = dictionary.map(Dictionary::analyze);
+            Ok(json(&serde_json::json!({"proved": proved, "observed": survey, "max_length": length})))
+        })
+    }
+
+    /// The numbers of sentences and of planar ones; word accuracy, exact sentences, link F1 and coverage.
+    fn score(&self, corpora: &Bound<'_, PyAny>) -> Outcome<(usize, usize, [f64; 4])> {
+        let examples = examples(corpora)?;
+        work::once(corpora.py(), &self.budget, |budget| {
+            let mut all = Evaluation::default();
+            for example in &examples {
+                all.test(self.grammar()?, example, budget).map_err(|error| error.on_line(example.line))?;
+            }
+            Ok((all.sentences, all.planar, [all.word_accuracy(), all.exact_sentences(), all.link_f1(), all.coverage()]))
+        })
+    }
+
+    /// The new grammar, and the log likelihood before each round.
+    fn reestimate(
+        &self,
+        py: Python<'_>,
+        sentences: Vec<String>,
+        rounds: usize,
+    ) -> Outcome<(grammar::Grammar, Vec<f64>)> {
+        work::once(py, &self.budget, |budget| {
+            let mut em = Em::new(self.grammar()?.clone())?;
+            let mut round = || match em.round(&sentences, self.options.tokenized, budget)? {
+                round if round.parsed > 0 => Ok(round.log_likelihood),
+                _ => Err(bad_input("no sentence has a parse, so there is nothing to learn from")),
+            };
+            let likelihoods = (0..rounds).map(|_| round()).collect::<Result<_>>()?;
+            Ok((grammar::Grammar(em.grammar().clone()), likelihoods))
+        })
+    }
+}

@@ -1,0 +1,54 @@
+//! The native half of the Python package. `underlink/_native.pyi` declares it; nothing here is public.
+
+mod answer;
+mod arrays;
+mod error;
+mod grammar;
+mod job;
+mod parses;
+mod semiring;
+mod source;
+mod train;
+mod work;
+
+use pyo3::prelude::*;
+
+#[pymodule]
+mod _native {
+    use std::ffi::OsString;
+
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    use crate::answer::{Answer, Picture};
+    #[pymodule_export]
+    use crate::arrays::TypeSet;
+    use crate::error::Outcome;
+    #[pymodule_export]
+    use crate::grammar::{Grammar, read_text};
+    #[pymodule_export]
+    use crate::job::Job;
+    #[pymodule_export]
+    use crate::parses::Parses;
+    #[pymodule_export]
+    use crate::train::{convert, train};
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pyfunction]
+    fn main(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
+        py.detach(|| underlink::cli::run(arguments))
+    }
+
+    #[pyfunction]
+    fn tokenize(text: &str) -> Vec<String> {
+        underlink::tagger::tokenize(text)
+    }
+
+    /// The words of `n | n.r s`.
+    #[pyfunction]
+    fn split_types(text: &str) -> Outcome<Vec<String>> {
+        Ok(text.parse::<underlink::pregroup::Sentence>()?.words().to_vec())
+    }
+}

@@ -1,0 +1,105 @@
+//! Python's sentences as Rust's, so that workers need no interpreter.
+
+use std::io::Write;
+
+use pyo3::exceptions::{PyTypeError, PyValueError};
+use pyo3::prelude::*;
+use pyo3::types::{PyBool, PyDict, PyFloat, PyInt, PyList, PyString};
+use underlink::{Error, Result};
+
+use crate::error::bad_input;
+
+pub enum Source {
+    Text(String),
+    Tokens(Vec<String>),
+    /// A line of JSON.
+    Tagged(String),
+    Sequent(String),
+    Bad(Error),
+}
+
+/// The keys of a tagged sentence that the parser reads.
+const KEYS: [&str; 7] = ["words", "types", "target", "order", "intra_word", "link_weights", "log"];
+
+/// Unlike the `json` module, this takes NumPy's numbers and −∞, and is quick with floats.
+fn write_json(value: &Bound<'_, PyAny>, out: &mut Vec<u8>, depth: usize) -> PyResult<()> {
+    let list = |items: &mut dyn Iterator<Item = PyResult<Bound<'_, PyAny>>>, out: &mut Vec<u8>| {
+        out.push(b'[');
+        for (index, item) in items.enumerate() {
+            out.extend((index > 0).then_some(b','));
+            write_json(&item?, out, depth + 1)?;
+        }
+        out.push(b']');
+        Ok(())
+    };
+    let float = |out: &mut Vec<u8>| match value.extract::<f64>()? {
+        f64::NEG_INFINITY => Ok(out.write_all(b"-1e999")?),
+        number if number.is_finite() => Ok(serde_json::to_writer(out, &number).map_err(std::io::Error::from)?),
+        number => Err(PyValueError::new_err(format!("{number} is no weight"))),
+    };
+    if depth > 4 {
+        Err(PyValueError::new_err("the lists of a tagged sentence are nested too deeply"))
+    } else if let Ok(text) = value.cast::<PyString>() {
+        Ok(serde_json::to_writer(out, text.to_str()?).map_err(std::io::Error::from)?)
+    } else if value.is_instance_of::<PyFloat>() {
+        float(out)
+    } else if let Ok(items) = value.cast::<PyList>() {
+        list(&mut items.iter().map(Ok), out)
+    } else if value.is_none() {
+        Ok(out.write_all(b"null")?)
+    } else if value.is_instance_of::<PyBool>() {
+        Ok(write!(out, "{}", value.is_truthy()?)?)
+    } else if let Ok(pairs) = value.cast::<PyDict>() {
+        list(&mut pairs.items().iter().map(Ok), out)
+    } else if let Ok(mut items) = value.try_iter() {
+        list(&mut items, out)
+    } else if value.is_instance_of::<PyInt>() || value.extract::<i64>().is_ok() {
+        Ok(write!(out, "{value}")?)
+    } else {
+        float(out)
+    }
+}
+
+pub fn tagged_line(record: &Bound<'_, PyDict>) -> PyResult<String> {
+    let mut out = b"{".to_vec();
+    for key in KEYS {
+        if let Some(value) = record.get_item(key)? {
+            write!(out, "{}\"{key}\":", if out.len() > 1 { "," } else { "" })?;
+            write_json(&value, &mut out, 0)?;
+        }
+    }
+    out.push(b'}');
+    Ok(String::from_utf8(out)?)
+}
+
+impl Source {
+    /// A value that is no sentence is kept as its error, so that a batch goes on.
+    pub fn new(value: &Bound<'_, PyAny>) -> PyResult<Self> {
+        let py = value.py();
+        let source = if value.is_instance_of::<PyString>() {
+            value.extract().map(Self::Text)
+        } else if let Ok(record) = value.cast::<PyDict>() {
+            tagged_line(record).map(Self::Tagged)
+        } else if let Some(sequent) = value.getattr_opt("sequent")? {
+            sequent.extract().map(Self::Sequent)
+        } else {
+            let expected = |_| PyTypeError::new_err("a sentence is a string, a list of words, a dict or a Sequent");
+            value.extract().map(Self::Tokens).map_err(expected)
+        };
+        match source {
+            Err(error) if error.is_instance_of::<PyTypeError>(py) || error.is_instance_of::<PyValueError>(py) => {
+                Ok(Self::Bad(bad_input(error.value(py))))
+            }
+            other => other,
+        }
+    }
+
+    /// A line of a file, which may be a tagged sentence if there is no grammar.
+    pub fn line(line: Result<String>, may_be_tagged: bool) -> Self {
+        match line {
+            Ok(text) if may_be_tagged && text.trim_start().starts_with('{') => Self::Tagged(text),
+            Ok(text) => Self::Text(text),
+            Err(error) => Self::Bad(error),
+        }
+    }
+}

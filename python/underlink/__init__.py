@@ -1,0 +1,80 @@
+"""An exact weighted chart parser for pregroup grammars, CFG, LCFRS and the Lambek calculus.
+
+>>> import underlink
+>>> underlink.parse("Alice loves Bob").best.types
+('n', 'n.r s n.l', 'n')
+
+The modules `underlink.arrays`, `.discopy`, `.lambeq`, `.nltk` and `.torch` each need their library.
+"""
+
+from underlink._grammar import Grammar, Rule
+from underlink._learning import Scores, read_corpus, reestimate, score, train
+from underlink._native import VERSION as _VERSION
+from underlink._native import tokenize
+from underlink._parses import Parse, Reading, Reduction, Tree
+from underlink._parsing import (
+    Reduct,
+    Sequent,
+    analyze,
+    evaluate,
+    iter_parses,
+    parse,
+    parse_batch,
+    parse_file,
+    prove,
+    reduce,
+    reduct,
+    report,
+)
+from underlink._result import Marginals, Result
+from underlink._semiring import Semiring, Step
+from underlink.errors import (
+    DivergesError,
+    Error,
+    FileError,
+    InputError,
+    LimitError,
+    NoParseError,
+    UndecidedError,
+    UnsupportedError,
+)
+
+__version__ = _VERSION
+__all__ = [
+    "DivergesError",
+    "Error",
+    "FileError",
+    "Grammar",
+    "InputError",
+    "LimitError",
+    "Marginals",
+    "NoParseError",
+    "Parse",
+    "Reading",
+    "Reduct",
+    "Reduction",
+    "Result",
+    "Rule",
+    "Scores",
+    "Semiring",
+    "Sequent",
+    "Step",
+    "Tree",
+    "UndecidedError",
+    "UnsupportedError",
+    "analyze",
+    "evaluate",
+    "iter_parses",
+    "parse",
+    "parse_batch",
+    "parse_file",
+    "prove",
+    "read_corpus",
+    "reduce",
+    "reduct",
+    "reestimate",
+    "report",
+    "score",
+    "tokenize",
+    "train",
+]

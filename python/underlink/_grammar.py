@@ -1,0 +1,173 @@
+"""Grammars of every formalism."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any, Literal, NamedTuple
+
+from underlink import _native
+from underlink.errors import InputError
+
+Path = str | os.PathLike[str]
+
+
+class Rule(NamedTuple):
+    """A rule of an LCFRS. In a component, a string is a word and `(i, j)` is component j of premise i."""
+
+    lhs: str
+    premises: Sequence[str]
+    components: Sequence[Sequence[str | tuple[int, int]]]
+    weight: float = 1.0
+
+
+def _context_free(lhs: str, rhs: Iterable[tuple[str, bool]], weight: float) -> Rule:
+    """`rhs` has each symbol, and whether it is a nonterminal."""
+    premises: list[str] = []
+    component: list[str | tuple[int, int]] = []
+    for symbol, is_nonterminal in rhs:
+        component.append((len(premises), 0) if is_nonterminal else symbol)
+        premises += [symbol] * is_nonterminal
+    return Rule(lhs, premises, [component], weight)
+
+
+def _choices(value: Any) -> Iterator[tuple[Any, float]]:
+    """The alternatives in the value of a dict, with their weights."""
+    for choice in value.items() if isinstance(value, Mapping) else value if isinstance(value, list) else [value]:
+        weighted = isinstance(choice, tuple | list) and len(choice) == 2 and hasattr(choice[1], "__float__")
+        yield (choice[0], float(choice[1])) if weighted else (choice, 1.0)
+
+
+def _entries(words: Mapping[str, Any], unknown: Any) -> Iterator[tuple[str | None, str, float]]:
+    for word, value in [*words.items(), *([] if unknown is None else [(None, unknown)])]:
+        yield from ((word, str(choice), weight) for choice, weight in _choices(value))
+
+
+class Grammar:
+    """A pregroup dictionary, Lambek lexicon, CFG, LCFRS or trained model. It never changes, and it pickles."""
+
+    _inner: _native.Grammar
+    _recipe: tuple[Any, ...] | None
+
+    def __init__(self) -> None:
+        raise TypeError("use Grammar.open, .from_string, .from_dict, .from_rules, .from_nltk or .english")
+
+    @classmethod
+    def _of(cls, native: _native.Grammar, recipe: tuple[Any, ...] | None = None) -> Grammar:
+        """A grammar with no recipe pickles as its own file would be written."""
+        grammar = cls.__new__(cls)
+        grammar._inner, grammar._recipe = native, recipe
+        return grammar
+
+    @classmethod
+    def _make(cls, how: str, *arguments: Any) -> Grammar:
+        return cls._of(getattr(_native.Grammar, how)(*arguments), (how, *arguments))
+
+    @classmethod
+    def english(cls) -> Grammar:
+        """The built-in English model."""
+        return cls._make("english")
+
+    @classmethod
+    def open(cls, path: Path, lexicon: Path | None = None) -> Grammar:
+        """Reads a file, whose extension names its format. A disco-dop grammar has its `lexicon` too."""
+        native = _native.Grammar.open(path, lexicon)
+        if native.formalism == "model":
+            return cls._of(native)
+        extension = os.fspath(path).lower().removesuffix(".gz").rpartition(".")[2]
+        return cls._of(native, ("read", _native.read_text(path), extension, lexicon and _native.read_text(lexicon)))
+
+    @classmethod
+    def from_string(cls, text: str, format: str = "pg", lexicon: str | None = None) -> Grammar:
+        """Reads the text of a `pg`, `lambek`, `cfg`, `pcfg` or `pmcfg` file, or `rules` with their `lexicon`."""
+        return cls._make("read", text, format.lower().lstrip("."), lexicon)
+
+    @classmethod
+    def from_dict(
+        cls,
+        entries: Mapping[str, Any],
+        formalism: Literal["pregroup", "lambek", "cfg"] = "pregroup",
+        *,
+        target: str | None = None,
+        unknown: Any = None,
+        order: Iterable[tuple[str, str]] = (),
+        intra_word: bool = False,
+    ) -> Grammar:
+        """Each key has one alternative, a list of them, a list of `(alternative, weight)`, or a dict to weights.
+
+        For pregroups, a key is a word and an alternative is a type; for the Lambek calculus it is a category, perhaps
+        with `= term`. `unknown` has those of all other words. For a CFG, a key is a nonterminal, and an alternative
+        is a string or tuple of symbols, of which those that are no key are words; the first key is the default
+        `target`.
+        """
+        pairs = [(lower, upper) for lower, upper in order]
+        if formalism != "pregroup" and (pairs or intra_word) or formalism == "cfg" and unknown is not None:
+            raise InputError(
+                f"order and intra_word are for pregroups, and unknown is not for a CFG; this is {formalism}"
+            )
+        if formalism == "pregroup":
+            typed = [(*entry, None) for entry in _entries(entries, unknown)]
+            return cls._make("dictionary", typed, str(target or "s"), pairs, intra_word)
+        if formalism == "lambek":
+            split = [(word, text.partition("="), weight) for word, text, weight in _entries(entries, unknown)]
+            return cls._make("lexicon", [(w, p[0], x, p[2] if p[1] else None) for w, p, x in split], target or "s")
+        if formalism == "cfg":
+            rules = [
+                _context_free(lhs, ((x, x in entries) for x in (rhs.split() if isinstance(rhs, str) else rhs)), weight)
+                for lhs, value in entries.items()
+                for rhs, weight in _choices(value)
+            ]
+            return cls.from_rules(rules, target)
+        raise InputError(f"the formalism must be pregroup, lambek or cfg, not {formalism!r}")
+
+    @classmethod
+    def from_rules(cls, rules: Iterable[Rule], start: str | Iterable[str] | None = None) -> Grammar:
+        """An LCFRS. By default it starts from the left side of the first rule."""
+        plain = [tuple(Rule(*rule)) for rule in rules]
+        starts = [rule[0] for rule in plain[:1]] if start is None else [start] if isinstance(start, str) else [*start]
+        return cls._make("rules", plain, starts)
+
+    @classmethod
+    def from_nltk(cls, grammar: Any) -> Grammar:
+        """An `nltk.CFG` or `nltk.PCFG`."""
+        from nltk import PCFG
+        from nltk.grammar import FeatureGrammar, is_nonterminal
+
+        if isinstance(grammar, FeatureGrammar):
+            raise InputError("a feature grammar needs unification, and is no CFG")
+        weighted = isinstance(grammar, PCFG)
+        rules = [
+            _context_free(str(p.lhs()), ((str(x), is_nonterminal(x)) for x in p.rhs()), p.prob() if weighted else 1.0)
+            for p in (grammar.productions() if weighted else dict.fromkeys(grammar.productions()))
+        ]
+        return cls.from_rules(rules, str(grammar.start()))
+
+    @property
+    def formalism(self) -> str:
+        """`pregroup`, `lambek`, `lcfrs` (which includes CFG) or `model`."""
+        return self._inner.formalism
+
+    def to_string(self, format: str | None = None) -> str:
+        """A dictionary as `pg`, or a CFG or LCFRS as `pmcfg` (the default) or `pcfg`."""
+        return self._inner.to_text(format or self._format())
+
+    def save(self, path: Path) -> None:
+        """Writes a `.model`, `.pg`, `.pcfg` or `.pmcfg` file, atomically."""
+        self._inner.save(path)
+
+    def to_pregroup(self) -> Grammar:
+        """The pregroup dictionary of a Lambek lexicon."""
+        return self._of(self._inner.to_pregroup())
+
+    def _format(self) -> str:
+        return "pg" if self.formalism == "pregroup" else "pmcfg"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        if self._recipe is not None:
+            return Grammar._make, self._recipe
+        if self.formalism == "model":
+            return Grammar._make, ("model", self._inner.to_bytes())
+        return Grammar._make, ("read", self.to_string(), self._format(), None)
+
+    def __repr__(self) -> str:
+        return f"<underlink.Grammar: {self.formalism}>"

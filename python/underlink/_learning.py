@@ -1,0 +1,63 @@
+"""Corpora, training and evaluation."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from underlink import _native
+from underlink._grammar import Grammar, Path
+from underlink._parsing import Options, _job, _many
+from underlink.errors import InputError
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+Corpus = Path | Iterable[Path | dict[str, Any]]
+"""A file in a format that `underlink train` reads, or any number of such files and of tagged sentences."""
+
+
+class Scores(NamedTuple):
+    """As `underlink eval` reports them. The last four are shares of 1."""
+
+    sentences: int
+    planar: int
+    word_accuracy: float
+    exact_sentences: float
+    link_f1: float
+    coverage: float
+
+
+def _corpora(corpus: Corpus) -> Iterable[object]:
+    return [corpus] if isinstance(corpus, str | os.PathLike) else _many(corpus)
+
+
+def read_corpus(corpus: Corpus, *, repair: bool = True) -> list[dict[str, Any]]:
+    """A CCG corpus as tagged sentences, with types repaired where they are not planar."""
+    sentences: list[dict[str, Any]] = json.loads(_native.convert(_corpora(corpus), repair))
+    return sentences
+
+
+def train(
+    corpus: Corpus, *, epochs: int | None = None, seed: int = 0, progress: Callable[[int, float], object] | None = None
+) -> Grammar:
+    """Trains a tagger. After each epoch, `progress` gets its number and the mean loss of a word."""
+    if epochs is not None and epochs < 1:
+        raise InputError(f"epochs must be at least 1, not {epochs}")
+    return Grammar._of(_native.train(_corpora(corpus), epochs, seed, progress))
+
+
+def score(corpus: Corpus, grammar: Grammar | Any = None, **options: Unpack[Options]) -> Scores:
+    """Measures a model or a pregroup dictionary against a corpus."""
+    sentences, planar, shares = _job(grammar, options).score(_corpora(corpus))
+    return Scores(sentences, planar, *shares)
+
+
+def reestimate(
+    sentences: Iterable[str], grammar: Grammar | Any, *, iterations: int = 10, **options: Unpack[Options]
+) -> tuple[Grammar, list[float]]:
+    """Inside-outside EM on raw sentences. Returns the new grammar, and the log likelihood before each iteration."""
+    native, likelihoods = _job(grammar, options).reestimate([*_many(sentences)], iterations)
+    return Grammar._of(native), likelihoods

@@ -1,0 +1,138 @@
+"""One parse, in each formalism."""
+
+from __future__ import annotations
+
+import json
+import math
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+from underlink import _native
+from underlink.errors import UnsupportedError
+
+T = TypeVar("T")
+
+
+class _Drawn:
+    """Pictures, which are drawn when they are first needed or pickled."""
+
+    def __init__(self, source: _native.Picture | tuple[str, str, str]) -> None:
+        self.source = source
+
+    def draw(self) -> tuple[str, str, str]:
+        if not isinstance(self.source, tuple):
+            self.source = self.source.draw()
+        return self.source
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Drawn, (self.draw(),)
+
+
+@dataclass(frozen=True)
+class Parse:
+    """What every parse has. It prints as a drawing, and draws itself in a notebook."""
+
+    words: tuple[str, ...]
+    log_weight: float
+
+    @property
+    def weight(self) -> float:
+        """The nearest float, which may be 0 or infinite where `log_weight` is neither."""
+        return _exp(self.log_weight)
+
+    def to_svg(self) -> str:
+        """A standalone SVG document."""
+        return self._draw()[1]
+
+    def to_tikz(self) -> str:
+        """A `tikzpicture`."""
+        return self._draw()[2]
+
+    def to_discopy(self) -> Any:
+        """A pregroup parse as a `discopy.grammar.pregroup.Diagram`, without the words of empty type."""
+        from underlink.discopy import _diagram
+
+        return _diagram(self._as(Reduction))
+
+    def to_lambeq(self) -> Any:
+        """A pregroup parse as a `lambeq.backend.grammar.Diagram`, without the words of empty type."""
+        from underlink.lambeq import _diagram
+
+        return _diagram(self._as(Reduction))
+
+    def to_nltk(self) -> Any:
+        """A tree as an `nltk.Tree`. Where it is discontinuous, its leaves are the words' positions."""
+        from underlink.nltk import _tree
+
+        return _tree(self._as(Tree))
+
+    def _as(self, kind: type[T]) -> T:
+        if isinstance(self, kind):
+            return self
+        raise UnsupportedError(f"this needs a {kind.__name__}, and the parse is a {type(self).__name__}")
+
+    def _draw(self) -> tuple[str, str, str]:
+        raise UnsupportedError("only a Reduction, a Tree or a Reading has a picture")
+
+    def _repr_svg_(self) -> str:
+        return self.to_svg()
+
+    def __str__(self) -> str:
+        return self._draw()[0].rstrip("\n")
+
+
+@dataclass(frozen=True)
+class Reduction(Parse):
+    """A pregroup parse. Links are positions in the types laid end to end, with inner links first."""
+
+    types: tuple[str, ...]
+    links: tuple[tuple[int, int], ...]
+    target: str
+
+    def _draw(self) -> tuple[str, str, str]:
+        return _native.Picture.diagram(self.words, self.types, self.links)
+
+
+@dataclass(frozen=True)
+class Tree(Parse):
+    """A parse under a CFG or LCFRS. `tree` is its brackets."""
+
+    tree: str
+    _nodes: list[tuple[str, list[int]]] = field(repr=False, compare=False)
+    _drawn: _Drawn = field(repr=False, compare=False)
+
+    def _draw(self) -> tuple[str, str, str]:
+        return self._drawn.draw()
+
+
+@dataclass(frozen=True)
+class Reading(Parse):
+    """A proof net of the Lambek calculus. `types` are its premises, each over the words in one of `spans`."""
+
+    term: str
+    types: tuple[str, ...]
+    spans: tuple[tuple[int, int], ...]
+    links: tuple[tuple[int, int], ...]
+    target: str
+    _drawn: _Drawn = field(repr=False, compare=False)
+
+    def _draw(self) -> tuple[str, str, str]:
+        return self._drawn.draw()
+
+
+def _exp(log: float) -> float:
+    try:
+        return math.exp(log)
+    except OverflowError:
+        return math.inf
+
+
+def _parse(native: _native.Picture) -> Parse:
+    fields = {"words": tuple(native.words), **json.loads(native.json())}
+    if "tree" in fields:
+        return Tree(**fields, _nodes=native.nodes(), _drawn=_Drawn(native))
+    fields.update(types=tuple(fields["types"]), links=tuple(map(tuple, fields["links"])))
+    if "term" in fields:
+        fields.update(spans=tuple(map(tuple, fields["spans"])))
+        return Reading(**fields, _drawn=_Drawn(native))
+    return Reduction(**fields)

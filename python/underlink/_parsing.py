@@ -1,0 +1,185 @@
+"""The questions that can be asked of sentences."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypedDict, TypeVar
+
+from underlink import _native
+from underlink._grammar import Grammar, Path
+from underlink._parses import Parse, _parse
+from underlink._result import Result
+from underlink._semiring import Semiring
+from underlink.errors import InputError
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+V = TypeVar("V")
+
+
+class Sequent(NamedTuple):
+    r"""A sequent of the Lambek calculus, such as `np, np\s => s`, to stand where a sentence does."""
+
+    sequent: str
+
+
+class Reduct(NamedTuple):
+    """The grammar of exactly one sentence's derivations."""
+
+    grammar: Grammar
+    origins: dict[str, str]
+    """For each of its nonterminals, what that stands for in the original."""
+
+
+Sentence = str | Sequence[str] | dict[str, Any] | Sequent
+"""Raw text, a list of words, a tagged sentence as in a `.jsonl` file, or a sequent."""
+
+
+class Options(TypedDict, total=False):
+    """See `parse`."""
+
+    k: int | None
+    sample: int | None
+    seed: int
+    count: bool
+    inside: bool
+    entropy: bool
+    marginals: bool
+    engine: str
+    target: str | None
+    tokenized: bool
+    allow_empty: bool
+    max_memory: int | None
+    timeout: float | None
+
+
+_DEFAULTS: dict[str, object] = {
+    **dict.fromkeys(["sample", "target", "max_memory", "timeout"]),
+    **dict.fromkeys(["count", "inside", "entropy", "marginals", "tokenized", "allow_empty"], False),
+    **{"k": 1, "seed": 0, "engine": "auto"},
+}
+
+
+def _job(grammar: Any, options: Mapping[str, Any]) -> _native.Job:
+    for name, value in options.items():
+        if name not in _DEFAULTS:
+            raise TypeError(f"there is no option {name!r}; choose from {', '.join(sorted(_DEFAULTS))}")
+        if name in ("k", "sample", "seed", "max_memory") and value is not None and not 0 <= value < 2**64:
+            raise InputError(f"{name} must be a whole number from 0 to 2**64 - 1, not {value}")
+    if hasattr(grammar, "productions"):
+        grammar = Grammar.from_nltk(grammar)
+    elif isinstance(grammar, str | os.PathLike):
+        grammar = Grammar.open(grammar)
+    elif not (grammar is None or isinstance(grammar, Grammar)):
+        raise TypeError(f"a grammar is a Grammar, a path or an nltk.CFG, not a {type(grammar).__name__}")
+    return _native.Job(None if grammar is None else grammar._inner, {**_DEFAULTS, **options})
+
+
+def _threads(threads: int | None) -> int | None:
+    if threads is not None and threads < 1:
+        raise InputError(f"threads must be at least 1, not {threads}")
+    return threads
+
+
+def _many(sentences: Iterable[V]) -> Iterable[V]:
+    if isinstance(sentences, str | dict | Sequent):
+        raise TypeError("this takes many sentences; put the one in a list")
+    return sentences
+
+
+def parse(sentence: Sentence, grammar: Grammar | Any = None, **options: Unpack[Options]) -> Result:
+    """Parses one sentence. With no parse the result is false; an error is raised.
+
+    `grammar` is a `Grammar`, a path, or an `nltk.CFG`. With none, text goes to the built-in English model. Options:
+
+    - `k`: how many parses to list, best first; 1 by default, and `None` for all.
+    - `sample`, `seed`: list this many independent draws instead.
+    - `count`, `inside`, `entropy`, `marginals`: values over all parses.
+    - `target`: in place of the grammar's own.
+    - `engine`: as on the command line; `"auto"` by default.
+    - `tokenized`: split text at white space only.
+    - `allow_empty`: admit empty antecedents in the Lambek calculus.
+    - `max_memory` in bytes (1 GiB by default) and `timeout` in seconds, for each sentence.
+    """
+    result = Result(_job(grammar, options).parse([sentence], 1)[0])
+    if result.error is not None:
+        raise result.error
+    return result
+
+
+def parse_batch(
+    sentences: Iterable[Sentence],
+    grammar: Grammar | Any = None,
+    *,
+    threads: int | None = None,
+    **options: Unpack[Options],
+) -> list[Result]:
+    """Parses on all cores, with the interpreter released. A bad sentence gets a result with an `error`."""
+    return [Result(answer) for answer in _job(grammar, options).parse(_many(sentences), _threads(threads))]
+
+
+def parse_file(
+    path: Path, grammar: Grammar | Any = None, *, threads: int | None = None, **options: Unpack[Options]
+) -> list[Result]:
+    """As `parse_batch`, on the lines of a file that are not blank: raw text, or tagged sentences in JSON."""
+    return [Result(answer) for answer in _job(grammar, options).parse_file(path, _threads(threads))]
+
+
+def iter_parses(sentence: Sentence, grammar: Grammar | Any = None, **options: Unpack[Options]) -> Iterator[Parse]:
+    """Every parse, best first, found as they are taken. There may be infinitely many."""
+    return map(_parse, _job(grammar, {"k": None, **options}).parses(sentence))
+
+
+def reduce(
+    types: str | Sequence[str],
+    *,
+    order: Iterable[tuple[str, str]] = (),
+    intra_word: bool = False,
+    **options: Unpack[Options],
+) -> Result:
+    """Reduces bare types: a list with one for each word, or `"n | n.r s"`. With no `|`, each simple type is a word."""
+    words = _native.split_types(types) if isinstance(types, str) else [str(ty) for ty in types]
+    return parse({"words": words, "types": words, "order": [*order], "intra_word": intra_word}, **options)
+
+
+def prove(sequent: str, **options: Unpack[Options]) -> Result:
+    r"""Proves a sequent of the Lambek calculus, such as `np, np\s => s`."""
+    return parse(Sequent(sequent), **options)
+
+
+def evaluate(sentence: Sentence, semiring: Semiring[V], grammar: Grammar | Any = None, **options: Unpack[Options]) -> V:
+    """The sum over all parses in a semiring of your own. It is slow, since each operation is a call to Python."""
+    value: V = _job(grammar, options).evaluate(sentence, semiring)
+    return value
+
+
+def reduct(sentence: Sentence, grammar: Grammar | Any = None, **options: Unpack[Options]) -> Reduct:
+    """The grammar of exactly this sentence's derivations."""
+    text, format, origins = _job(grammar, options).reduct(sentence)
+    return Reduct(Grammar.from_string(text, format), origins)
+
+
+def report(
+    sentence: Sentence,
+    grammar: Grammar | Any = None,
+    *,
+    format: Literal["text", "json", "svg", "tikz", "dot"] = "text",
+    **options: Unpack[Options],
+) -> str:
+    """What `underlink parse` would print: with a diagnosis, a forced engine's workings, or the forest as DOT."""
+    return _job(grammar, options).report(sentence, format)
+
+
+def analyze(
+    grammar: Grammar | Any = None,
+    corpus: Iterable[Sentence] | None = None,
+    *,
+    max_length: int | None = None,
+    **options: Unpack[Options],
+) -> dict[str, Any]:
+    """What is `proved` of a pregroup dictionary, and what is `observed` on a corpus or on all its short sentences."""
+    found: dict[str, Any] = json.loads(_job(grammar, options).analyze(corpus and _many(corpus), max_length))
+    return found

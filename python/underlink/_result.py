@@ -1,0 +1,127 @@
+"""The answer for one sentence."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from underlink import _native
+from underlink._parses import Parse, _exp, _parse
+from underlink.errors import Error
+
+
+class Marginals(NamedTuple):
+    """Probabilities over all parses."""
+
+    types: list[dict[str, float]]
+    """Pregroups and Lambek: for each word, the probability of each of its types."""
+    links: dict[tuple[int, int], float]
+    """Pregroups and Lambek: the expected number of links between words i <= j."""
+    spans: dict[tuple[str, tuple[tuple[int, int], ...]], float]
+    """CFG and LCFRS: the expected number of each label over some ranges of words."""
+
+
+def _integer(digits: str) -> int:
+    """`int` refuses more than 4,300 digits."""
+    half = len(digits) // 2
+    return int(digits) if half < 300 else _integer(digits[:-half]) * int(10**half) + _integer(digits[-half:])
+
+
+class Result:
+    """What was asked of one sentence; what was not is `None`. It is true if the sentence has a parse."""
+
+    _FIELDS = ("words", "accepted", "engine", "count", "log_inside", "entropy", "marginals", "why", "parses", "error")
+
+    def __init__(self, answer: _native.Answer) -> None:
+        self._answer = answer
+
+    @cached_property
+    def words(self) -> tuple[str, ...]:
+        """The words, after tokenising."""
+        return tuple(self._answer.words)
+
+    @cached_property
+    def accepted(self) -> bool | None:
+        """Whether there is a parse; `None` after an error."""
+        return self._answer.accepted
+
+    @cached_property
+    def engine(self) -> str | None:
+        """The engine that answered."""
+        return self._answer.engine
+
+    @cached_property
+    def parses(self) -> list[Parse]:
+        """The listed parses, best first, or the samples."""
+        return [_parse(parse) for parse in self._answer.parses]
+
+    @property
+    def best(self) -> Parse | None:
+        """The first listed parse, if any. If an error came before it, this raises that."""
+        if self.error is not None and not self.parses:
+            raise self.error
+        return self.parses[0] if self.parses else None
+
+    @cached_property
+    def count(self) -> int | float | None:
+        """The number of parses: an exact `int`, or `math.inf`."""
+        count = self._answer.count
+        return None if count is None else math.inf if count == "inf" else _integer(count)
+
+    @cached_property
+    def log_inside(self) -> float | None:
+        """The natural log of the summed weight: `-inf` with no parse, and `inf` if the sum diverges."""
+        return self._answer.log_inside
+
+    @property
+    def inside(self) -> float | None:
+        """The summed weight as a float, which may underflow."""
+        return None if self.log_inside is None else _exp(self.log_inside)
+
+    @cached_property
+    def entropy(self) -> float | None:
+        """In nats."""
+        return self._answer.entropy
+
+    @cached_property
+    def marginals(self) -> Marginals | None:
+        """The probabilities of types and links, or of labelled spans."""
+        if (text := self._answer.marginals) is None:
+            return None
+        found = json.loads(text)
+        return Marginals(
+            [dict(word) for word in found.get("types", [])],
+            {(left, right): p for left, right, p in found.get("links", [])},
+            {(label, tuple(map(tuple, ranges))): p for label, ranges, p in found.get("spans", [])},
+        )
+
+    @cached_property
+    def why(self) -> dict[str, Any] | None:
+        """With no parse: the `unknown` words and the `pieces` that do parse, as in the command line's JSON."""
+        why: dict[str, Any] | None = json.loads(self._answer.why or "null")
+        return why
+
+    @cached_property
+    def error(self) -> Error | None:
+        """In a batch, why this sentence has no answer."""
+        return self._answer.error
+
+    def __bool__(self) -> bool:
+        return bool(self.accepted)
+
+    def __iter__(self) -> Iterator[Parse]:
+        return iter(self.parses)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self._FIELDS}
+
+    def __repr__(self) -> str:
+        shown = {name: getattr(self, name) for name in ("words", "accepted", "engine", "log_inside", "error")}
+        fields = "".join(f"{name}={value!r}, " for name, value in shown.items() if value is not None)
+        return f"<underlink.Result: {fields}{len(self.parses)} listed>"
+
+    def _repr_svg_(self) -> str | None:
+        return self.parses[0].to_svg() if self.parses else None

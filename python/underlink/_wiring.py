@@ -1,0 +1,52 @@
+"""A pregroup parse as layers of boxes, for any library of diagrams."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+from underlink._parses import Reduction
+
+Layer = tuple[Any, Any, Any]
+"""The wires on the left, a box, and the wires on the right."""
+
+
+def simples(ty: str) -> list[tuple[str, int]]:
+    """Each simple type's name and winding number."""
+    parts = (simple.split(".") for simple in ty.split() if simple != "1")
+    return [(name, marks.count("r") - marks.count("l")) for name, *marks in parts]
+
+
+def contract(module: Any, wires: Any, links: Sequence[tuple[int, int]], target: Any) -> Iterator[Layer]:
+    """Cups, inner ones first, and a coercion box wherever the order on basic types is used."""
+    positions = list(range(len(wires)))
+
+    def put(at: int, box: Any) -> Layer:
+        nonlocal wires
+        left, right = wires[:at], wires[at + len(box.dom) :]
+        wires = left @ box.cod @ right
+        return left, box, right
+
+    def coerce(at: int, wanted: Any) -> Iterator[Layer]:
+        if (given := wires[at : at + 1]) != wanted:
+            yield put(at, module.Box(f"{given}→{wanted}", given, wanted))
+
+    for left, _ in links:
+        at = positions.index(left)
+        yield from coerce(at, wires[at + 1 : at + 2].l)
+        yield put(at, module.Cup(wires[at : at + 1], wires[at + 1 : at + 2]))
+        del positions[at : at + 2]
+    for at in range(len(positions)):
+        yield from coerce(at, target[at : at + 1])
+
+
+def layers(module: Any, parse: Reduction, simple: Callable[[str, int], Any]) -> tuple[list[Layer], Any]:
+    """The layers and their codomain. `module` has `Ty`, `Word`, `Box` and `Cup`."""
+
+    def read(ty: str) -> Any:
+        return module.Ty().tensor(*(simple(name, z) for name, z in simples(ty)))
+
+    found, wires, target = [], module.Ty(), read(parse.target)
+    for word, ty in zip(parse.words, map(read, parse.types), strict=True):
+        if len(ty):
+            found.append((wires, module.Word(word, ty), module.Ty()))
+            wires = wires @ ty
+    return [*found, *contract(module, wires, parse.links, target)], target

@@ -1,0 +1,54 @@
+"""Exceptions. A sentence with no parse is an answer, and raises nothing unless a parse is demanded."""
+
+
+class Error(Exception):
+    """Any of Underlink's errors, with its cause and as much of its place as is known."""
+
+    cause: str = ""
+    file: str | None = None
+    line: int | None = None
+    column: int | None = None
+
+
+class InputError(Error, ValueError):
+    """A grammar, sentence or option is malformed."""
+
+
+class LimitError(Error):
+    """The work needs more than its budget, or passes a fixed limit."""
+
+
+class UndecidedError(Error):
+    """A forced engine cannot settle this question for this sentence."""
+
+
+class DivergesError(Error):
+    """A cycle makes the answer unbounded."""
+
+
+class UnsupportedError(Error):
+    """The engine or formalism never answers this kind of question."""
+
+
+class FileError(Error, OSError):
+    """A file could not be read or written."""
+
+
+class NoParseError(Error, NotImplementedError):
+    """A diagram was demanded of a sentence with no parse. DisCoPy raises the second base class then."""
+
+
+_KINDS: dict[str, type[Error]] = {
+    "input": InputError,
+    "limit": LimitError,
+    "undecided": UndecidedError,
+    "diverges": DivergesError,
+    "unsupported": UnsupportedError,
+    "io": FileError,
+}
+
+
+def _of_kind(kind: str, message: str, cause: str, file: str | None, line: int | None, column: int | None) -> Error:
+    error = _KINDS.get(kind, Error)(message)
+    error.cause, error.file, error.line, error.column = cause, file, line, column
+    return error

@@ -1,0 +1,45 @@
+//! `underlink convert`
+
+use std::io::{self, BufWriter, Write};
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::corpus::{Corpora, Tally};
+use super::{Run, Status};
+use crate::format::extension;
+use crate::{Error, Grammar};
+
+#[derive(Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    corpora: Corpora,
+    /// A .lambek lexicon, to write as a pregroup dictionary
+    #[arg(short, long, value_name = "FILE", conflicts_with_all = ["files", "input"])]
+    grammar: Option<PathBuf>,
+    /// Keep each category's own type, even where the sentence then has no parse
+    #[arg(long)]
+    no_repair: bool,
+}
+
+pub fn run(arguments: Arguments) -> Run {
+    let mut out = BufWriter::new(io::stdout().lock());
+    let named = Some(arguments.corpora.paths()).filter(|paths| paths.len() == 1 && extension(&paths[0]) == "lambek");
+    if let Some(path) = arguments.grammar.or(named.and_then(|mut paths| paths.pop())) {
+        let Grammar::Lambek(lexicon) = Grammar::open(path)? else {
+            return Err(Error::unsupported("the only grammar that converts is a .lambek lexicon").into());
+        };
+        write!(out, "{}", lexicon.to_pregroup())?;
+        out.flush()?;
+        return Ok(Status::Complete);
+    }
+    let mut tally = Tally::default();
+    let status = arguments.corpora.each(|example| {
+        tally.add(&example);
+        serde_json::to_writer(&mut out, &example.tagged(!arguments.no_repair)).map_err(io::Error::from)?;
+        Ok(writeln!(out)?)
+    })?;
+    out.flush()?;
+    tally.tell();
+    Ok(status)
+}

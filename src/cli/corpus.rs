@@ -1,0 +1,76 @@
+//! The corpora that `train`, `eval` and `convert` read.
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::{Run, Status, Stop, tell};
+use crate::format::Lines;
+use crate::tagger::{Example, read_corpus};
+
+#[derive(Args)]
+pub struct Corpora {
+    /// Corpora: CCG in columns or as word|category, or tagged JSON Lines [default: standard input]
+    #[arg(value_name = "CORPUS")]
+    files: Vec<PathBuf>,
+    /// One more corpus
+    #[arg(short, long, value_name = "CORPUS")]
+    input: Vec<PathBuf>,
+}
+
+impl Corpora {
+    /// Never empty; `-` is standard input.
+    pub fn paths(&self) -> Vec<PathBuf> {
+        let paths = [&self.files[..], &self.input].concat();
+        if paths.is_empty() { vec!["-".into()] } else { paths }
+    }
+
+    /// Visits every sentence. A bad one, or one on which `visit` fails, is reported and skipped.
+    pub fn each(&self, mut visit: impl FnMut(Example) -> Result<(), Stop>) -> Run {
+        let mut status = Status::Complete;
+        for path in self.paths() {
+            let (lines, name) = match path.to_str() {
+                Some("-") => (Lines::new(std::io::stdin())?, "<stdin>".into()),
+                _ => (Lines::open(&path)?, path.display().to_string()),
+            };
+            for example in read_corpus(lines) {
+                let line = example.as_ref().map_or(0, |example| example.line);
+                match example.map_err(Stop::Error).and_then(&mut visit) {
+                    Err(Stop::Error(error)) => {
+                        tell(format_args!("error: {}", error.on_line(line).in_file(&name)));
+                        status = Status::Failed;
+                    }
+                    other => other?,
+                }
+            }
+        }
+        Ok(status)
+    }
+}
+
+/// How many sentences have a planar analysis.
+#[derive(Default)]
+pub struct Tally {
+    all: usize,
+    plain: usize,
+    planar: usize,
+}
+
+impl Tally {
+    pub fn add(&mut self, example: &Example) {
+        self.all += 1;
+        self.plain += usize::from(example.reduces_as_it_stands());
+        self.planar += usize::from(example.analysis.is_some());
+    }
+
+    pub fn tell(&self) {
+        let Self { all, plain, planar } = *self;
+        let percent = |part: usize| 100.0 * part as f64 / all.max(1) as f64;
+        tell(format_args!(
+            "{all} sentences: {plain} ({:.1}%) reduce to s as they stand, {planar} ({:.1}%) have a planar analysis, {} have none",
+            percent(plain),
+            percent(planar),
+            all - planar
+        ));
+    }
+}

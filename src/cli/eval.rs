@@ -1,0 +1,54 @@
+//! `underlink eval`
+
+use std::io::{self, Write};
+
+use clap::Args;
+use serde_json::json;
+
+use super::Run;
+use super::corpus::Corpora;
+use super::options::{BudgetOptions, GrammarOptions, Plain};
+use crate::tagger::Evaluation;
+use crate::{Error, Grammar};
+
+#[derive(Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    corpora: Corpora,
+    #[command(flatten)]
+    grammar: GrammarOptions,
+    /// The form of the output
+    #[arg(long, value_enum, default_value_t)]
+    format: Plain,
+    #[command(flatten)]
+    budget: BudgetOptions,
+}
+
+pub fn run(arguments: Arguments) -> Run {
+    let (grammar, budget, mut scores) = (arguments.grammar.load()?, arguments.budget.budget(), Evaluation::default());
+    if !matches!(grammar, Grammar::Model(_) | Grammar::Pregroup(_)) {
+        return Err(Error::unsupported("eval needs a .model or a .pg dictionary").into());
+    }
+    let status = arguments.corpora.each(|example| Ok(scores.test(&grammar, &example, &budget)?))?;
+    let shares = [
+        ("word_accuracy", scores.word_accuracy()),
+        ("exact_sentences", scores.exact_sentences()),
+        ("link_f1", scores.link_f1()),
+        ("coverage", scores.coverage()),
+    ];
+    let out = &mut io::stdout().lock();
+    match arguments.format {
+        Plain::Json => {
+            let mut object = json!({"sentences": scores.sentences, "planar": scores.planar});
+            shares.into_iter().for_each(|(name, share)| object[name] = share.into());
+            writeln!(out, "{object}")?;
+        }
+        Plain::Text => {
+            writeln!(out, "sentences        {} ({} with a planar analysis)", scores.sentences, scores.planar)?;
+            shares.iter().try_for_each(|(name, share)| {
+                writeln!(out, "{:16} {:.1}%", name.replace('_', " ").replace("f1", "F1"), 100.0 * share)
+            })?;
+        }
+    }
+    Ok(status)
+}

@@ -1,0 +1,34 @@
+//! CCG categories as corpora write them, and their pregroup types as lambeq gives them.
+
+use crate::error::quote;
+use crate::lambek::Category;
+use crate::pregroup::Type;
+use crate::{Error, Result};
+
+/// The atom that stands for all punctuation.
+pub(super) const MARK: &str = "mark";
+
+/// Reads `(S[dcl]\NP)/NP` or `(s:dcl\np)/np`, over the atoms `n`, `s`, `p`, `conj` and [`MARK`].
+pub(super) fn read(text: &str) -> Result<Category> {
+    let mut plain = String::new();
+    for piece in text.split_inclusive(['(', ')', '/', '\\']) {
+        let atom = piece.trim_end_matches(['(', ')', '/', '\\']);
+        let base = atom.split([':', '[']).next().unwrap_or("").to_lowercase();
+        plain += match base.as_str() {
+            _ if atom.is_empty() || atom.starts_with('[') => "",
+            "np" => "n",
+            "pp" | "pr" => "p",
+            "" | "lrb" | "rrb" | "lqu" | "rqu" => MARK,
+            _ if base.chars().all(char::is_alphabetic) => &base,
+            _ => MARK,
+        };
+        plain += &piece[atom.len()..];
+    }
+    Category::from_result_first(&plain)
+        .map_err(|error| Error::new(error.kind(), format!("in the category {}: {}", quote(text), error.cause())))
+}
+
+/// Punctuation is the empty type.
+pub(super) fn pregroup_type(category: &Category) -> Type {
+    category.to_pregroup().simples().iter().filter(|simple| simple.base() != MARK).cloned().collect()
+}

@@ -1,0 +1,77 @@
+//! What the tagger sees of a word. Context comes from the network. A model stores these hashes, so
+//! they are part of its format.
+
+use smallvec::{SmallVec, smallvec};
+
+use super::tokenize::fold;
+use crate::pregroup::Type;
+
+pub(super) type Features = SmallVec<[u32; 12]>;
+
+/// The class of a word that the corpus lacks.
+pub(super) const UNKNOWN: u32 = 0;
+
+/// FNV-1a.
+fn hash(kind: u8, text: &str) -> u32 {
+    let bytes = [kind].into_iter().chain(text.bytes());
+    bytes.fold(0x811c_9dc5, |hash, byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193))
+}
+
+/// `Xx` for `Alice`, and `d!d` for `1,200`.
+fn shape(word: &str) -> String {
+    let class = |c: char| match c {
+        _ if c.is_uppercase() => 'X',
+        _ if c.is_alphabetic() => 'x',
+        _ if c.is_numeric() => 'd',
+        '~' | '-' | '\'' | '.' => c,
+        _ => '!',
+    };
+    let mut classes: Vec<char> = word.chars().map(class).collect();
+    classes.dedup();
+    classes.into_iter().take(5).collect()
+}
+
+/// What the forms of a word roughly share.
+fn stem(word: &str) -> &str {
+    let stems = ["ing", "ed", "es", "s", "e"].into_iter().filter_map(|end| word.strip_suffix(end));
+    let stem = stems.into_iter().find(|stem| stem.len() > 2).unwrap_or(word);
+    match stem.as_bytes() {
+        [_, .., a, b] if a == b && b.is_ascii() => &stem[..stem.len() - 1],
+        [_, _, .., b'i' | b'y'] => &stem[..stem.len() - 1],
+        _ => stem,
+    }
+}
+
+/// The hash of the word itself, which comes first, and those of its shape and parts.
+pub(super) fn features(word: &str) -> Features {
+    let folded = fold(word);
+    // Punctuation that a corpus of plain sentences lacks stands for its nearest kin.
+    let folded = match folded.as_str() {
+        "[" | "{" => "(",
+        "]" | "}" => ")",
+        "…" => ".",
+        "–" | "—" => "-",
+        run if run.len() > 1 && run.chars().all(|c| ".!?-".contains(c)) => &run[..1],
+        other => other,
+    };
+    let mut features: Features = smallvec![hash(0, folded), hash(1, &shape(word)), hash(6, stem(folded))];
+    // The corpus joins the words of a name or idiom with `~`.
+    if let (Some((first, _)), Some((_, last))) = (folded.split_once('~'), folded.rsplit_once('~')) {
+        features.extend([hash(2, first), hash(3, last)]);
+    }
+    let starts = || folded.char_indices().map(|(at, _)| at).filter(|&at| at > 0);
+    features.extend(starts().rev().take(4).map(|at| hash(4, &folded[at..])));
+    features.extend(starts().skip(1).take(2).map(|at| hash(5, &folded[..at])));
+    features
+}
+
+/// One more feature: a rough part of speech, from a category as its corpus writes it and its type.
+pub(super) fn class(category: &str, ty: &Type) -> u32 {
+    let result = category.trim_start_matches('(').split(['/', '\\', ')', ' ']).next().unwrap_or("");
+    let core: Type = ty.simples().iter().filter(|simple| simple.base() != "p").cloned().collect();
+    match core.as_str() {
+        _ if matches!(ty.as_str(), "p n.l" | "s.r n.r.r n.r s n.l" | "n.r n n.l") => hash(7, "preposition"),
+        core if core.starts_with("n.r s") => hash(8, result),
+        core => hash(9, &format!("{result} {core}")),
+    }
+}

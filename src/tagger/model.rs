@@ -1,0 +1,176 @@
+//! A trained tagger, and the lattice of types that it gives the parser.
+
+use std::sync::Arc;
+
+use hashbrown::HashMap;
+
+use super::features::{Features, UNKNOWN, features};
+use super::network::{INPUT, Network};
+use super::tokenize::tokens;
+use super::train::number;
+use crate::limits::TAGGED_WORDS;
+use crate::pregroup::{Entry, Sentence, Type};
+use crate::words::compose;
+use crate::{Budget, Error, ErrorKind, Query, Result, Weight};
+
+/// A tagger, which gives each word of any text a few weighted pregroup types. It is cheap to clone.
+#[derive(Clone, Debug)]
+pub struct Model {
+    pub(super) tagger: Arc<Tagger>,
+    pub(super) targets: Vec<Entry>,
+}
+
+#[derive(Debug)]
+pub(super) struct Tagger {
+    pub labels: Labels,
+    /// By the hash of a word.
+    pub classes: HashMap<u32, u32>,
+    /// For each feature's hash, its row in each member's embeddings.
+    pub rows: HashMap<u32, u32>,
+    pub members: Vec<Member>,
+}
+
+/// The network tells apart *labels*, which are CCG categories with their features. The parser sees
+/// only their types, each once, with the labels' probabilities summed.
+#[derive(Debug)]
+pub(super) struct Labels {
+    pub types: Vec<Type>,
+    /// For each label, its index in `types`.
+    pub type_of: Vec<u32>,
+}
+
+/// A network, and the embeddings that it reads.
+#[derive(Debug)]
+pub(super) struct Member {
+    pub embeddings: Vec<f32>,
+    pub network: Network,
+}
+
+/// How many types a word may have, and how unlikely beside its best: first, and each time that
+/// gives no parse.
+pub(super) const WIDTHS: [(usize, f32); 3] = [(8, 1e-3), (20, 1e-6), (48, 0.0)];
+
+impl Tagger {
+    fn rows_of(&self, word: &str) -> Features {
+        let mut all = features(word);
+        all.push(self.classes.get(&all[0]).copied().unwrap_or(UNKNOWN));
+        all.iter().filter_map(|hash| self.rows.get(hash).copied()).collect()
+    }
+
+    /// For each word, the members' mean probability of each type.
+    fn tag(&self, words: &[String]) -> Vec<Vec<f32>> {
+        let rows: Vec<Features> = words.iter().map(|word| self.rows_of(word)).collect();
+        let (mut means, share) =
+            (vec![vec![0.0; self.labels.type_of.len()]; words.len()], 1.0 / self.members.len() as f32);
+        for member in &self.members {
+            let inputs: Vec<_> = rows.iter().map(|rows| member.embed(rows)).collect();
+            for (mean, own) in means.iter_mut().zip(member.network.forward(&inputs, &[]).probabilities) {
+                mean.iter_mut().zip(own).for_each(|(mean, p)| *mean += share * p);
+            }
+        }
+        means.into_iter().map(|labels| self.labels.by_type(&labels)).collect()
+    }
+}
+
+impl Member {
+    pub fn embed(&self, rows: &[u32]) -> [f32; INPUT] {
+        let mut sum = [0.0; INPUT];
+        for &row in rows {
+            sum.iter_mut().zip(&self.embeddings[row as usize * INPUT..]).for_each(|(sum, x)| *sum += x);
+        }
+        sum
+    }
+}
+
+impl Labels {
+    /// From the type of each label.
+    pub fn new(all: impl Iterator<Item = Type>) -> Self {
+        let (mut numbers, mut labels) = (HashMap::new(), Self { types: Vec::new(), type_of: Vec::new() });
+        for ty in all {
+            labels.type_of.push(number(&mut numbers, ty.clone()));
+            labels.types.extend((numbers.len() > labels.types.len()).then_some(ty));
+        }
+        labels
+    }
+
+    /// The probability of each type, from that of each label.
+    pub fn by_type(&self, labels: &[f32]) -> Vec<f32> {
+        let mut sums = vec![0.0; self.types.len()];
+        self.type_of.iter().zip(labels).for_each(|(&ty, p)| sums[ty as usize] += p);
+        sums
+    }
+
+    pub fn entry(&self, ty: usize, p: f32) -> Entry {
+        Entry::new(self.types[ty].clone(), Weight::new(p.into()).unwrap_or(Weight::ZERO))
+    }
+}
+
+/// The likeliest types, best first.
+pub(super) fn likeliest(by_type: &[f32], (most, ratio): (usize, f32)) -> Vec<usize> {
+    let floor = by_type.iter().fold(0.0, |best, &p| p.max(best)) * ratio;
+    let mut kept: Vec<usize> = (0..by_type.len()).filter(|&ty| by_type[ty] > floor).collect();
+    kept.sort_by(|&a, &b| by_type[b].total_cmp(&by_type[a]));
+    kept.truncate(most);
+    kept
+}
+
+impl Model {
+    /// The built-in English model. `docs/english.md` says what it learnt from, and how well it does.
+    ///
+    /// It is loaded on the first call. Without the cargo feature `english`, this is an error.
+    pub fn english() -> Result<Self> {
+        #[cfg(feature = "english")]
+        {
+            static ENGLISH: std::sync::OnceLock<Result<Model>> = std::sync::OnceLock::new();
+            ENGLISH.get_or_init(|| Self::from_bytes(include_bytes!("english.model"))).clone()
+        }
+        #[cfg(not(feature = "english"))]
+        Err(Error::unsupported("this build has no English model; name a grammar, or build with the feature `english`"))
+    }
+
+    /// The types that a sentence may reduce to.
+    pub fn targets(&self) -> &[Entry] {
+        &self.targets
+    }
+
+    /// Replaces the types that a sentence may reduce to.
+    pub fn set_targets(&mut self, targets: impl IntoIterator<Item = Entry>) {
+        self.targets = targets.into_iter().collect();
+    }
+
+    /// [Tokenises](super::tokenize) one sentence of raw text, and tags it.
+    pub fn sentence(&self, text: &str) -> Result<Sentence> {
+        self.tokenized(tokens(text, TAGGED_WORDS))
+    }
+
+    /// Gives each word its likely types, weighted by their probabilities. If those have no parse,
+    /// the choice is widened, twice at most.
+    pub fn tokenized(&self, words: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Sentence> {
+        /// Bounds the work of looking for a parse, which comes before any budget of the caller's.
+        const MEMORY: usize = 48 << 20;
+        let words: Vec<String> =
+            words.into_iter().take(TAGGED_WORDS + 1).map(|word| compose(word.as_ref()).into()).collect();
+        if words.len() > TAGGED_WORDS {
+            return Err(Error::limit(format!("a sentence for a tagger has more than {TAGGED_WORDS} words")));
+        }
+        let (labels, by_type) = (&self.tagger.labels, self.tagger.tag(&words));
+        let lattice = |width| {
+            let mut sentence = Sentence::new();
+            for (word, p) in words.iter().zip(&by_type) {
+                sentence.push(word, likeliest(p, width).into_iter().map(|ty| labels.entry(ty, p[ty])));
+            }
+            sentence.set_targets(self.targets.clone());
+            sentence
+        };
+        let recognise = Query::new().best(0).budget(Budget::default().memory(MEMORY));
+        for width in WIDTHS {
+            let sentence = lattice(width);
+            match sentence.parse(&recognise).map(|answer| answer.accepted) {
+                Ok(false) => {}
+                Err(error) if error.kind() != ErrorKind::Limit => return Err(error),
+                _ => return Ok(sentence),
+            }
+        }
+        Ok(lattice(WIDTHS[0]))
+    }
+}

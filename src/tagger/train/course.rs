@@ -1,0 +1,205 @@
+//! A corpus as lessons, and the loss of a lesson.
+//!
+//! The loss has two parts. One is each word's cross-entropy on its label. The other is that of the
+//! sentence's types among all the parses of the tagger's own lattice, whose gradient is the
+//! parser's marginals; it spends the weights on the choices that the grammar does not settle.
+
+use std::collections::BTreeMap;
+
+use hashbrown::HashMap;
+
+use super::{Dice, number};
+use crate::limits::LABELS;
+use crate::pregroup::{Entry, Sentence, Type};
+use crate::tagger::Example;
+use crate::tagger::features::{Features, UNKNOWN, class, features};
+use crate::tagger::model::{Labels, WIDTHS, likeliest};
+use crate::{Error, ErrorKind, Query, Result, Weight};
+
+/// How much the second part of the loss counts beside the first.
+const GRAMMAR: f32 = 3.0;
+
+/// A category with its features, and one of the types that it is given.
+pub(super) struct Label {
+    ty: Type,
+    class: u32,
+    is_determiner: bool,
+    count: usize,
+}
+
+/// Words with their labels, as the corpus has them.
+pub(super) struct Text {
+    words: Vec<(String, u32)>,
+    planar: bool,
+}
+
+/// One reading of a [`Text`].
+pub(super) struct Lesson {
+    /// The features of each word.
+    pub words: Vec<Features>,
+    labels: Vec<u32>,
+    through_grammar: bool,
+}
+
+pub(super) struct Course {
+    pub labels: Vec<Label>,
+    pub types: Labels,
+    pub targets: Vec<Entry>,
+    pub texts: Vec<Text>,
+    /// By the hash of a word, how often it has each class.
+    classes: HashMap<u32, BTreeMap<u32, u32>>,
+    /// The commonest label of type `n n.l` that is no determiner's.
+    adjective: Option<u32>,
+}
+
+fn types_of(example: &Example) -> &[Type] {
+    example.analysis.as_ref().map_or(&example.types, |parse| &parse.types)
+}
+
+/// The targets of the analyses, weighted by how often they occur beside the commonest.
+fn targets(examples: &[Example]) -> Result<Vec<Entry>> {
+    let mut counts = Vec::<(&Type, f64)>::new();
+    for parse in examples.iter().filter_map(|example| example.analysis.as_ref()) {
+        match counts.iter_mut().find(|(target, _)| **target == parse.target) {
+            Some((_, count)) => *count += 1.0,
+            None => counts.push((&parse.target, 1.0)),
+        }
+    }
+    let most = counts.iter().map(|target| target.1).reduce(f64::max);
+    let most = most.ok_or_else(|| Error::input("no sentence of the corpus has a planar analysis"))?;
+    counts.into_iter().map(|(ty, count)| Ok(Entry::new(ty.clone(), Weight::new((count / most).sqrt())?))).collect()
+}
+
+impl Course {
+    pub fn new(examples: &[Example]) -> Result<Self> {
+        let (mut numbers, mut labels, mut texts) = (HashMap::new(), Vec::new(), Vec::new());
+        let mut classes = HashMap::<u32, BTreeMap<u32, u32>>::new();
+        let mut counts = HashMap::<_, usize>::new();
+        let pairs = examples.iter().flat_map(|example| example.categories.iter().zip(types_of(example)));
+        pairs.for_each(|pair| *counts.entry(pair).or_default() += 1);
+        for example in examples {
+            let own = types_of(example);
+            // `conj` is no type for the parser.
+            if own.is_empty() || own.iter().flat_map(Type::simples).any(|simple| simple.base() == "conj") {
+                continue;
+            }
+            let mut words = Vec::new();
+            for ((word, category), ty) in example.words.iter().zip(&example.categories).zip(own) {
+                // The rare categories of a type share a label.
+                let index = number(&mut numbers, ((counts[&(category, ty)] > 3).then_some(category), ty));
+                if index as usize == labels.len() {
+                    let is_determiner = matches!(category.to_lowercase().as_str(), "np/n" | "np[nb]/n");
+                    labels.push(Label { ty: ty.clone(), class: class(category, ty), is_determiner, count: 0 });
+                }
+                let (label, whole) = (&mut labels[index as usize], features(word)[0]);
+                label.count += 1;
+                *classes.entry(whole).or_default().entry(label.class).or_default() += 1;
+                words.push((word.clone(), index));
+            }
+            texts.push(Text { words, planar: example.analysis.is_some() });
+        }
+        if labels.len() > LABELS {
+            return Err(Error::limit(format!("the corpus has more than {LABELS} distinct categories")));
+        } else if labels.is_empty() {
+            return Err(Error::input("the corpus has no sentence to learn from"));
+        }
+        let adjectives =
+            labels.iter().zip(0..).filter(|(label, _)| label.ty.as_str() == "n n.l" && !label.is_determiner);
+        let adjective = adjectives.max_by_key(|(label, _)| label.count).map(|(_, index)| index);
+        let types = Labels::new(labels.iter().map(|label| label.ty.clone()));
+        Ok(Self { labels, types, targets: targets(examples)?, texts, classes, adjective })
+    }
+
+    /// The commonest class of a word. In a lesson its own occurrence is left out, so that a word
+    /// which occurs once looks as an unknown one will.
+    fn class(&self, word: u32, own: Option<u32>) -> u32 {
+        let counts = self.classes.get(&word).into_iter().flatten();
+        let others = counts.map(|(&class, &count)| (count - u32::from(Some(class) == own), class));
+        others.max().filter(|(count, _)| *count > 0).map_or(UNKNOWN, |(_, class)| class)
+    }
+
+    /// The class of each known word.
+    pub fn classes(&self) -> HashMap<u32, u32> {
+        self.classes.keys().map(|&word| (word, self.class(word, None))).collect()
+    }
+
+    fn features(&self, word: &str, label: u32) -> Features {
+        let mut all = features(word);
+        all.push(self.class(all[0], Some(self.labels[label as usize].class)));
+        all
+    }
+
+    /// How often each feature occurs.
+    pub fn counts(&self) -> BTreeMap<u32, u32> {
+        let (mut counts, words) = (BTreeMap::new(), self.texts.iter().flat_map(|text| &text.words));
+        words
+            .flat_map(|(word, label)| self.features(word, *label))
+            .for_each(|hash| *counts.entry(hash).or_default() += 1);
+        counts
+    }
+
+    /// Now and then, the text as people also write it: with no last stop, no determiners, no
+    /// capitals or all of them, or with the words of a name apart.
+    pub fn lesson(&self, text: &Text, through_grammar: bool, dice: &mut Dice) -> Lesson {
+        let (mut words, label) = (text.words.clone(), |index: u32| &self.labels[index as usize]);
+        if dice.chance(0.1) && words.len() > 1 {
+            words.pop_if(|(_, index)| label(*index).ty.simples().is_empty());
+        }
+        if dice.chance(0.06) && words.iter().any(|(_, index)| !label(*index).is_determiner) {
+            words.retain(|(_, index)| !label(*index).is_determiner);
+        }
+        if let Some(adjective) = self.adjective.filter(|_| dice.chance(0.25)) {
+            for (word, index) in std::mem::take(&mut words) {
+                let is_noun = label(index).ty.as_str() == "n";
+                let (modifiers, head) = word.rsplit_once('~').filter(|_| is_noun).unwrap_or(("", &word));
+                words.extend(modifiers.split_terminator('~').map(|part| (part.to_owned(), adjective)));
+                words.push((head.to_owned(), index));
+            }
+        }
+        let case = dice.uniform();
+        let recase = |word: String| match case {
+            ..0.04 => word.to_lowercase(),
+            ..0.07 => word.chars().take(1).flat_map(char::to_uppercase).chain(word.chars().skip(1)).collect(),
+            _ => word,
+        };
+        let (words, labels) =
+            words.into_iter().map(|(word, index)| (self.features(&recase(word), index), index)).unzip();
+        Lesson { words, labels, through_grammar: through_grammar && text.planar }
+    }
+
+    /// The slopes of the loss by each word's logits. Adds the words' cross-entropy to `loss`.
+    pub fn slopes(&self, lesson: &Lesson, probabilities: &[Vec<f32>], loss: &mut f64) -> Result<Vec<Vec<f32>>> {
+        let mut slopes = probabilities.to_vec();
+        for (slope, &label) in slopes.iter_mut().zip(&lesson.labels) {
+            *loss -= f64::from(slope[label as usize]).ln();
+            slope[label as usize] -= 1.0;
+        }
+        if !lesson.through_grammar {
+            return Ok(slopes);
+        }
+        let (types, mut sentence, mut lattice) = (&self.types, Sentence::new(), Vec::new());
+        for (labels, &label) in probabilities.iter().zip(&lesson.labels) {
+            let (by_type, gold) = (types.by_type(labels), types.type_of[label as usize] as usize);
+            let mut kept = likeliest(&by_type, WIDTHS[0]);
+            kept.extend((!kept.contains(&gold)).then_some(gold));
+            sentence.push("", kept.iter().map(|&ty| types.entry(ty, by_type[ty])));
+            lattice.push((by_type, kept, gold));
+        }
+        sentence.set_targets(self.targets.clone());
+        let marginals = match sentence.parse(&Query::new().best(0).marginals()) {
+            Err(error) if error.kind() == ErrorKind::Limit => None,
+            answer => answer?.marginals,
+        };
+        let shares = marginals.map_or(Vec::new(), |marginals| marginals.types);
+        for (word, ((by_type, kept, gold), shares)) in lattice.into_iter().zip(shares).enumerate() {
+            let mut excess = vec![0.0; by_type.len()];
+            for (ty, (_, p)) in kept.into_iter().zip(shares) {
+                excess[ty] = GRAMMAR * (p as f32 - f32::from(ty == gold)) / by_type[ty].max(1e-30);
+            }
+            for ((slope, p), &ty) in slopes[word].iter_mut().zip(&probabilities[word]).zip(&types.type_of) {
+                *slope += excess[ty as usize] * p;
+            }
+        }
+        Ok(slopes)
+    }
+}
