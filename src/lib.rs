@@ -1,4 +1,4 @@
-//! An exact weighted chart parser for pregroup grammars.
+//! An exact weighted chart parser for pregroup grammars, CFG, LCFRS and the Lambek calculus.
 //!
 //! ```
 //! use underlink::Query;
@@ -25,13 +25,16 @@
 //! | layer | job |
 //! | --- | --- |
 //! | [`Grammar`], [`Sentence`], [`Parse`], [`report`] | One front for every formalism |
-//! | [`mod@format`], [`draw`] | Text to grammars; parses to pictures |
-//! | [`pregroup`] | The items and rules of a formalism, and its special engines |
+//! | [`mod@format`], [`draw`], [`tagger`] | Text to grammars; parses to pictures; plain English, and learning weights |
+//! | [`pregroup`], [`lcfrs`], [`lambek`] | The items and rules of a formalism, and its special engines |
 //! | [`deduction`] | Any deduction system, on the agenda |
 //! | [`forest`] | All derivations, packed |
 //! | [`algebra`] | What is computed over them |
 //!
 //! The library never prints, and bad input is an [`Error`], never a panic.
+
+// Some of the readers and writers serve only the command.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 pub mod algebra;
 #[cfg(feature = "cli")]

@@ -141,7 +141,8 @@ pub fn run(input: Input, options: &QueryOptions, read: impl Fn(&str) -> Read + S
             Ok((number, text)) => (*number, read(text)),
             Err(error) => (error.line().unwrap_or(0), (None, Err(error.clone()))),
         };
-        let (id, place) = (id.as_deref().map_or(Id::Line(number), Id::Given), |error: Error| origin.place(error, number));
+        let (id, place) =
+            (id.as_deref().map_or(Id::Line(number), Id::Given), |error: Error| origin.place(error, number));
         match sentence.map_err(place) {
             Ok(sentence) => {
                 let query = query.clone().for_sentence(record.index);

@@ -28,7 +28,7 @@ pub(super) struct Chart<'a, D: Deduction> {
 impl<'a, D: Deduction> Chart<'a, D> {
     /// An empty chart, and the axioms.
     pub fn new(system: &'a D, meter: &'a Meter) -> (Self, Inferences<D>) {
-        let mut out = Inferences { found: Vec::new() };
+        let mut out = Inferences { found: Vec::new(), tries: 0 };
         system.axioms(&mut out);
         let chart = Self {
             system,
@@ -77,6 +77,10 @@ impl<'a, D: Deduction> Chart<'a, D> {
             self.goals.push(number);
         }
         self.system.infer(item, ItemId(number), &mut self.index, out);
-        self.meter.tick(256)
+        // Otherwise a search that mostly fails would run for hours before it filled its memory.
+        const BYTES_A_TRY: usize = 32;
+        let tries = std::mem::take(&mut out.tries);
+        self.meter.charge(BYTES_A_TRY * tries)?;
+        self.meter.tick(256 + 16 * tries)
     }
 }

@@ -89,6 +89,8 @@ pub struct ItemId(u32);
 /// Where a [`Deduction`] reports its inferences.
 pub struct Inferences<D: Deduction> {
     found: Vec<Inference<D>>,
+    /// Costly tries since the last item was finished, which the budget must pay for even if they fail.
+    pub(crate) tries: usize,
 }
 
 struct Inference<D: Deduction> {

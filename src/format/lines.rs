@@ -16,8 +16,8 @@ type Source = Box<dyn Read + Send>;
 /// The lines of a file or stream, each with its number from 1, in constant memory.
 ///
 /// It reads gzip; UTF-8 and UTF-16, with or without a byte-order mark; and LF, CRLF and CR line
-/// ends. A line that is not UTF-8 is read as Windows-1252. A line that is too long or is not text
-/// is an error, and the lines after it still come.
+/// ends. A line that is not UTF-8 is read as Windows-1252. A line that is too long, mixes the two or
+/// is not text is an error, and the lines after it still come.
 pub struct Lines {
     reader: Option<BufReader<Source>>,
     number: usize,
@@ -112,6 +112,15 @@ impl Lines {
     }
 }
 
+/// Windows-1252, unless the line is mostly UTF-8 and so would be garbled.
+fn decode_legacy(bytes: &[u8]) -> Result<String> {
+    let valid = bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars()).filter(|c| !c.is_ascii()).count();
+    if valid >= bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count() {
+        return Err(Error::input("this line mixes UTF-8 with other bytes; save the file as UTF-8"));
+    }
+    Ok(WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned())
+}
+
 fn decode(bytes: Vec<u8>) -> Result<String> {
     if bytes.len() > LINE {
         return Err(Error::limit(format!("the line is longer than {} MiB", LINE >> 20)));
@@ -119,8 +128,7 @@ fn decode(bytes: Vec<u8>) -> Result<String> {
     if memchr::memchr(0, &bytes).is_some() {
         return Err(Error::input("this is not text: it holds a NUL byte; save the file as UTF-8"));
     }
-    let mut text = String::from_utf8(bytes)
-        .unwrap_or_else(|error| WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into_owned());
+    let mut text = String::from_utf8(bytes).or_else(|error| decode_legacy(error.as_bytes()))?;
     // On any line, since files are joined end to end.
     if text.starts_with('\u{feff}') {
         text.remove(0);

@@ -137,6 +137,9 @@ impl Grammar {
             _ => Err(unwritable(&format!("the nonterminal {}", quote(text)))),
         };
         let [start] = self.starts() else { return Err(unwritable("several start symbols")) };
+        if self.rules().is_empty() {
+            return Err(unwritable("a grammar with no rule"));
+        }
         let weighted = self.rules().iter().any(|rule| rule.weight != Weight::ONE);
         let mut text = format!("%start {}\n", spell(start)?);
         for rule in self.rules() {

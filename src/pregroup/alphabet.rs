@@ -48,8 +48,8 @@ impl<'a> Numbering<'a> {
             });
         }
         self.letters[*guess as usize].last_word = word;
-*guess
-}
+        *guess
+    }
 
     #[inline]
     pub fn simple(&mut self, simple: &'a Simple, word: u32) -> u32 {

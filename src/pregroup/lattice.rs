@@ -19,6 +19,8 @@ use crate::{Result, Weight};
 
 pub(super) const NONE: u32 = u32::MAX;
 
+type Keep<'a> = &'a dyn Fn(u32, u32) -> bool;
+
 pub(super) struct Lattice<'a> {
     pub sentence: &'a Sentence,
     pub alphabet: Alphabet,
@@ -101,7 +103,9 @@ impl Links<'_> {
     pub fn from(&self, left: u32) -> Step {
         let kind = if self.right == NONE { Kind::Join } else { Kind::Link(left, self.right) };
         match self.weights {
-            Some(sentence) => Step { kind, weight: sentence.link_weight(left as usize, self.right as usize), ..Step::JOIN },
+            Some(sentence) => {
+                Step { kind, weight: sentence.link_weight(left as usize, self.right as usize), ..Step::JOIN }
+            }
             None => Step { kind, ..Step::JOIN },
         }
     }
@@ -149,9 +153,9 @@ impl<'a> Layout<'a> {
         self.columns.push(Column { word, choices, prefixes: 0..0, suffixes: 0..0, splits: 0..0, slots: 0 });
     }
 
-    fn word(&mut self, word: u32, entries: &'a [Entry], regret: f64) {
-        let (column, least) = (self.columns.len() as u32, best_log_weight(entries) - regret);
-        for (entry, index) in entries.iter().zip(0..).filter(|(entry, _)| entry.weight.ln() >= least) {
+    fn word(&mut self, word: u32, entries: &'a [Entry], keep: Keep<'_>) {
+        let column = self.columns.len() as u32;
+        for (entry, index) in entries.iter().zip(0..).filter(|&(_, index)| keep(word, index)) {
             self.simples.extend(entry.ty.simples().iter().map(|simple| self.numbering.simple(simple, column)));
             self.choice(Kind::Entry(word, index), entry.weight);
         }
@@ -186,20 +190,20 @@ impl<'a> Lattice<'a> {
     const BYTES_A_SIMPLE: usize = 128;
 
     pub fn new(sentence: &'a Sentence, meter: &Meter) -> Result<Self> {
-        Self::build(sentence, false, f64::INFINITY, meter)
+        Self::build(sentence, false, &|_, _| true, meter)
     }
 
-    /// With only the entries whose log weight is within `regret` of their word's best.
-    pub fn within(sentence: &'a Sentence, regret: f64, meter: &Meter) -> Result<Self> {
-        Self::build(sentence, false, regret, meter)
+    /// With the entries that `keep` takes, by word and index. A word that may link to itself keeps all.
+    pub fn only(sentence: &'a Sentence, keep: Keep<'_>, meter: &Meter) -> Result<Self> {
+        Self::build(sentence, false, keep, meter)
     }
 
     /// The tries also hold the affixes of entries that cannot be linked in full.
     pub fn with_leftovers(sentence: &'a Sentence, meter: &Meter) -> Result<Self> {
-        Self::build(sentence, true, f64::INFINITY, meter)
+        Self::build(sentence, true, &|_, _| true, meter)
     }
 
-    fn build(sentence: &'a Sentence, leftovers: bool, regret: f64, meter: &Meter) -> Result<Self> {
+    fn build(sentence: &'a Sentence, leftovers: bool, keep: Keep<'_>, meter: &Meter) -> Result<Self> {
         let mut layout = Layout::default();
         for (entries, word) in sentence.entries.iter().zip(0..) {
             let lengths = || entries.iter().map(|entry| entry.ty.simples().len());
@@ -210,7 +214,7 @@ impl<'a> Lattice<'a> {
                 layout.spread(word, entries, width);
             } else {
                 meter.charge((entries.len() + lengths().sum::<usize>()) * Self::BYTES_A_SIMPLE)?;
-                layout.word(word, entries, regret);
+                layout.word(word, entries, keep);
             }
         }
         for (target, index) in sentence.targets.iter().zip(0..) {
@@ -278,10 +282,10 @@ impl<'a> Lattice<'a> {
                 }
             }
         }
-                let column = &mut self.columns[column as usize];
+        let column = &mut self.columns[column as usize];
         column.prefixes = no_prefix..self.prefixes.len() as u32;
         column.suffixes = no_suffix..self.suffixes.len() as u32;
-            }
+    }
 
     /// Sorts the column's splits by suffix, by counting, and lists its slots and openers.
     fn index(&mut self, column: u32, unsorted: &[Split], meter: &Meter) -> Result<()> {
@@ -359,7 +363,10 @@ impl<'a> Lattice<'a> {
     pub fn links_to(&self, prefix: u32) -> Links<'_> {
         let Affix { simple, column, .. } = self.prefixes[prefix as usize];
         let right = if self.glue[simple as usize] { NONE } else { self.columns[column as usize].word };
-        Links { weights: Some(self.sentence).filter(|sentence| right != NONE && !sentence.link_weights.is_empty()), right }
+        Links {
+            weights: Some(self.sentence).filter(|sentence| right != NONE && !sentence.link_weights.is_empty()),
+            right,
+        }
     }
 
     /// The link from the first simple type of `suffix` to the last of `prefix`.
@@ -373,10 +380,6 @@ impl<'a> Lattice<'a> {
         let weights = span(&self.choices, &column.choices).iter().map(|choice| choice.weight);
         weights.max_by(|a, b| a.ln().total_cmp(&b.ln())).unwrap_or(Weight::ONE)
     }
-}
-
-pub(super) fn best_log_weight(entries: &[Entry]) -> f64 {
-    entries.iter().map(|entry| entry.weight.ln()).fold(f64::NEG_INFINITY, f64::max)
 }
 
 /// Never false where a link inside the entry is possible.

@@ -34,6 +34,7 @@ mod reduct;
 mod reduction;
 mod router;
 mod sentence;
+mod shortlist;
 mod step;
 mod sums;
 mod sweep;

@@ -112,10 +112,12 @@ impl<A: Semiring<Value: Number>> Backward<'_, A> {
         }
         let (before, own) = outside.split_at_mut(row.cells().start);
         let own = &own[row.part(earlier)];
-                let mut sums = [algebra.zero(); 8];
+        let mut sums = [algebra.zero(); 8];
         let step = lanes::<A>().min(8);
         let inside = self.0.cells[earlier.cells()].chunks_exact(step);
-        for ((own, inside), outside) in own.chunks_exact(step).zip(inside).zip(before[earlier.cells()].chunks_exact_mut(step)) {
+        for ((own, inside), outside) in
+            own.chunks_exact(step).zip(inside).zip(before[earlier.cells()].chunks_exact_mut(step))
+        {
             // All is read before any is written, so that it vectorises.
             let mut passed = [algebra.zero(); 8];
             for lane in 0..step {
@@ -157,7 +159,7 @@ impl<A: Semiring<Value: Number>> Backward<'_, A> {
                 let (row, (inner, openers)) = (chart.spans[prefix as usize], chart.openers(lattice, prefix));
                 meter.tick(openers.len() * (1 + row.cells().len() / 8))?;
                 let to_prefix = lattice.links_to(prefix);
-for &Opener { slot, suffix, own_slot, word } in openers {
+                for &Opener { slot, suffix, own_slot, word } in openers {
                     let (Some(cell), step) = (inner.cell(slot), to_prefix.from(word)) else { continue };
                     if chart.algebra.is_zero(&chart.cells[cell]) || step.weight.is_zero() {
                         continue;

@@ -1,7 +1,7 @@
 //! The choice of engine. LinPP's answer is taken only with a proof for this sentence.
 
 use super::items::System;
-use super::lattice::{Lattice, best_log_weight};
+use super::lattice::Lattice;
 use super::linear::Strategy;
 use super::reduction::Attempt;
 use super::sweep::Chart;
@@ -128,32 +128,15 @@ impl Sentence {
         Ok(Some(answer))
     }
 
-    /// The best parse, if the likeliest entries alone give one that no other entry could beat: a
-    /// parse with another entry loses more on that one than this parse does in all.
-    fn best_of_the_likeliest(&self, meter: &Meter) -> Result<Option<Parse>> {
-        const REGRET: f64 = 5.0;
-        /// Longer sentences seldom lose so little.
-        const LONGEST: usize = 20;
-        let bests = || self.entries.iter().map(|all| (all, best_log_weight(all)));
-        let is_narrower = || bests().any(|(all, best)| all.iter().any(|entry| entry.weight.ln() < best - REGRET));
-        if self.words.len() > LONGEST || !self.link_weights.is_empty() || !is_narrower() {
-            return Ok(None);
-        }
-        let mut lattice = Lattice::within(self, REGRET, meter)?;
-        lattice.rescale();
-        let chart = Swept::new(lattice, const { &Tropical::<f64>::new() }, meter)?;
-        if !chart.chart.total().is_some_and(|&loss| loss < REGRET) {
-            return Ok(None);
-        }
-        Enumeration::new(chart, meter.clone()).next().map(|derivation| self.parse_of(&derivation?)).transpose()
-    }
-
     fn sweep(&self, query: &Query, meter: Meter) -> Result<Answer<'_, Parse>> {
         if query.listing == Listing::Best(1)
             && !query.sums()
-            && let Some(parse) = self.best_of_the_likeliest(&meter.clone())?
+            && let Some(parse) = self.best_by_shortlist(&meter)?
         {
-            return Ok(Answer { parses: Parses::new(std::iter::once(Ok(parse))), ..Answer::new(true, Engine::Sweep, query) });
+            return Ok(Answer {
+                parses: Parses::new(std::iter::once(Ok(parse))),
+                ..Answer::new(true, Engine::Sweep, query)
+            });
         }
         let mut lattice = Lattice::new(self, &meter)?;
         let scale = lattice.rescale();

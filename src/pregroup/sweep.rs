@@ -34,7 +34,7 @@ impl Row {
     #[inline]
     pub fn cell(self, slot: u32) -> Option<usize> {
         let offset = slot.wrapping_sub(self.low);
-(offset < self.high - self.low).then(|| self.start as usize + offset as usize)
+        (offset < self.high - self.low).then(|| self.start as usize + offset as usize)
     }
 
     /// Where the band of `inner` lies within this row's.
@@ -58,7 +58,7 @@ impl Band {
     /// The row must not be empty.
     #[inline]
     fn row(&mut self, row: Row) {
-*self = Self(self.0.min(row.low), self.1.max(row.high));
+        *self = Self(self.0.min(row.low), self.1.max(row.high));
     }
 }
 
@@ -71,12 +71,15 @@ pub(super) struct Chart<'m, A: Monoid> {
     pub belows: Vec<Row>,
 }
 
+/// The longest array that the compiler keeps in registers.
+const RUN: usize = 32;
+
 /// Bands begin and end at multiples of this, and rows are summed in blocks of this many slots.
 #[inline(always)]
 pub(super) const fn lanes<A: Monoid>() -> usize {
     match (A::DENSE, size_of::<A::Value>()) {
-        (true, 1) => 64,
-        (true, _) => 32,
+        (true, 1 | 2) => 2 * RUN,
+        (true, _) => RUN,
         (false, _) => 1,
     }
 }
@@ -84,7 +87,7 @@ pub(super) const fn lanes<A: Monoid>() -> usize {
 /// Sums the rows of `terms` into `row`, which is the last in `cells`, as `f(term, value)` for each
 /// value. A block of the sum stays in registers while all the terms are added to it.
 #[inline(always)]
-fn sum_blocks<A: Monoid, T, const LANES: usize>(
+fn sum_blocks<A: Monoid, T>(
     algebra: &A,
     cells: &mut [A::Value],
     row: Row,
@@ -92,22 +95,32 @@ fn sum_blocks<A: Monoid, T, const LANES: usize>(
     f: impl Fn(&T, &A::Value) -> A::Value,
 ) {
     let (cells, new) = cells.split_at_mut(row.start as usize);
-    for (low, new) in (row.low..).step_by(LANES).zip(new.as_chunks_mut().0) {
+    let zeros = || std::array::from_fn::<_, RUN, _>(|_| algebra.zero());
+    for low in (row.low..row.high).step_by(lanes::<A>()) {
         // Earlier rows are shorter, as a rule.
         while let [(first, _), rest @ ..] = terms
             && first.high <= low
         {
             terms = rest;
         }
-        let mut sums: [A::Value; LANES] = std::array::from_fn(|_| algebra.zero());
+        let (mut first, mut second) = (zeros(), zeros());
         for (earlier, term) in terms {
-            if let Some(block) = earlier.cell(low).and_then(|cell| cells[cell..].first_chunk::<LANES>()) {
-                for lane in 0..LANES {
-                    algebra.add(&mut sums[lane], f(term, &block[lane]));
+            let Some(cell) = earlier.cell(low) else { continue };
+            let block = &cells[cell..cell + lanes::<A>()];
+            for lane in 0..RUN {
+                algebra.add(&mut first[lane], f(term, &block[lane]));
+            }
+            if lanes::<A>() > RUN {
+                for lane in 0..RUN {
+                    algebra.add(&mut second[lane], f(term, &block[RUN + lane]));
                 }
             }
         }
-        *new = sums;
+        let runs = new[(low - row.low) as usize..].as_chunks_mut().0;
+        runs[0] = first;
+        if lanes::<A>() > RUN {
+            runs[1] = second;
+        }
     }
 }
 
@@ -209,7 +222,7 @@ impl<'m, A: MMonoid<Step>> Chart<'m, A> {
         meter.reserve(&mut self.cells, row.cells().len())?;
         if A::DENSE {
             // Unlike `resize`, this is compiled for the wide instructions.
-            let zeros: [A::Value; 32] = std::array::from_fn(|_| self.algebra.zero());
+            let zeros: [A::Value; RUN] = std::array::from_fn(|_| self.algebra.zero());
             for _ in 0..row.cells().len() / zeros.len() {
                 self.cells.extend_from_slice(&zeros);
             }
@@ -221,13 +234,7 @@ impl<'m, A: MMonoid<Step>> Chart<'m, A> {
 
     /// The row of the entries that end in `suffix`, with the axiom in the slot `start`.
     #[inline(always)]
-    fn enter(
-        &mut self,
-        lattice: &Lattice<'_>,
-        suffix: Option<u32>,
-        start: Option<u32>,
-                meter: &Meter,
-    ) -> Result<Row> {
+    fn enter(&mut self, lattice: &Lattice<'_>, suffix: Option<u32>, start: Option<u32>, meter: &Meter) -> Result<Row> {
         let (algebra, mut band) = (self.algebra, Band::EMPTY);
         let splits = suffix.map_or(&[][..], |suffix| lattice.splits_of(suffix));
         let spans = splits.iter().map(|split| self.spans[split.prefix as usize]);
@@ -238,7 +245,14 @@ impl<'m, A: MMonoid<Step>> Chart<'m, A> {
         for split in splits {
             let (span, step) = (self.spans[split.prefix as usize], lattice.entry_step(split));
             if !span.is_empty() {
-                add_row(algebra, &mut self.cells, row, span, #[inline(always)] |value| algebra.apply(&step, &[value]));
+                add_row(
+                    algebra,
+                    &mut self.cells,
+                    row,
+                    span,
+                    #[inline(always)]
+                    |value| algebra.apply(&step, &[value]),
+                );
             }
         }
         if let Some(cell) = start.and_then(|slot| row.cell(slot)) {
@@ -250,7 +264,8 @@ impl<'m, A: MMonoid<Step>> Chart<'m, A> {
     /// The row of a prefix that is not empty.
     #[inline(always)]
     fn link(&mut self, lattice: &Lattice<'_>, prefix: u32, arcs: &mut Arcs<A::Value>, meter: &Meter) -> Result<Row> {
-        let (algebra, (inner, openers), links) = (self.algebra, self.openers(lattice, prefix), lattice.links_to(prefix));
+        let (algebra, (inner, openers), links) =
+            (self.algebra, self.openers(lattice, prefix), lattice.links_to(prefix));
         meter.tick(openers.len())?;
         if arcs.rows.len() < openers.len() {
             arcs.rows.resize(openers.len(), (Row::default(), algebra.zero()));
@@ -276,11 +291,11 @@ impl<'m, A: MMonoid<Step>> Chart<'m, A> {
         let row = self.allocate(band, meter)?;
         meter.tick(rows.len() * row.cells().len() / lanes::<A>())?;
         let join = |arc: &A::Value, below: &A::Value| algebra.apply(&Step::JOIN, &[below, arc]);
-        match lanes::<A>() {
-            _ if row.is_empty() => {}
-            64 => sum_blocks::<A, _, 64>(algebra, &mut self.cells, row, rows, join),
-            32 => sum_blocks::<A, _, 32>(algebra, &mut self.cells, row, rows, join),
-            _ => rows.iter().for_each(|(below, arc)| add_row(algebra, &mut self.cells, row, *below, |below| join(arc, below))),
+        if !A::DENSE {
+            rows.iter()
+                .for_each(|(below, arc)| add_row(algebra, &mut self.cells, row, *below, |below| join(arc, below)));
+        } else if !row.is_empty() {
+            sum_blocks(algebra, &mut self.cells, row, rows, join);
         }
         let new = &mut self.cells[row.cells()];
         for (slot, arc) in slots {

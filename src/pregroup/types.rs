@@ -104,7 +104,7 @@ impl FromIterator<Simple> for Type {
         let names: Vec<String> = simples.iter().map(Simple::to_string).collect();
         let text = if simples.is_empty() { "1".into() } else { names.join(" ") };
         let digest = text.bytes().fold(0, |digest: u32, byte| digest.wrapping_mul(31).wrapping_add(byte.into()));
-Self(Arc::new(Product { simples, text, digest }))
+        Self(Arc::new(Product { simples, text, digest }))
     }
 }
 

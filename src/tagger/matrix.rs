@@ -22,7 +22,7 @@ pub(super) fn multiply<S: Simd, const R: usize>(
     for (index, panel) in matrix.chunks_exact(rows * PANEL).enumerate() {
         let panel = S::as_simd_f32s(&panel[first * PANEL..][..inputs[0].len() * PANEL]).0;
         for start in (0..width).step_by(4) {
-let vectors = width.min(4);
+            let vectors = width.min(4);
             let mut sums = [[simd.splat_f32s(0.0); 4]; R];
             for (k, row) in panel.chunks_exact(width).enumerate() {
                 for r in 0..R {
@@ -78,21 +78,22 @@ pub(super) fn multiply_back<S: Simd, const N: usize>(
     let width = PANEL * size_of::<f32>() / size_of::<S::f32s>();
     let (matrix, slope, gradient) =
         (S::as_simd_f32s(matrix).0, S::as_simd_f32s(slope).0, S::as_mut_simd_f32s(gradient).0);
-    let mut back = [0.0; N];
-    // An input that was dropped out has no slope.
-    for k in (0..N).filter(|&k| input[k] != 0.0) {
-        let (x, mut sums) = (simd.splat_f32s(input[k]), [0.0; PANEL]);
-        let vectors = S::as_mut_simd_f32s(&mut sums).0;
-        for (panel, slope) in slope.chunks_exact(width).enumerate() {
-            let at = (panel * N + k) * width;
-            let (row, gradient) = (&matrix[at..][..width], &mut gradient[at..][..width]);
+    let mut sums = [[0.0; PANEL]; N];
+    let panels = matrix.chunks_exact(N * width).zip(gradient.chunks_exact_mut(N * width));
+    for ((panel, gradient), slope) in panels.zip(slope.chunks_exact(width)) {
+        // An input that was dropped out has no slope.
+        for k in (0..N).filter(|&k| input[k] != 0.0) {
+            let (x, sums) = (simd.splat_f32s(input[k]), S::as_mut_simd_f32s(&mut sums[k]).0);
+            let (row, gradient) = (&panel[k * width..][..width], &mut gradient[k * width..][..width]);
             for v in 0..width {
                 gradient[v] = simd.add_f32s(gradient[v], simd.mul_f32s(x, slope[v]));
-                vectors[v] = simd.add_f32s(vectors[v], simd.mul_f32s(row[v], slope[v]));
+                sums[v] = simd.add_f32s(sums[v], simd.mul_f32s(row[v], slope[v]));
             }
         }
-        let quarter = |i: usize| (sums[i] + sums[i + 8]) + (sums[i + 16] + sums[i + 24]);
-        back[k] = (0..8).map(quarter).sum();
+    }
+    let mut back = [0.0; N];
+    for (back, sums) in back.iter_mut().zip(&sums) {
+        *back = (0..8).map(|i| (sums[i] + sums[i + 8]) + (sums[i + 16] + sums[i + 24])).sum();
     }
     back
 }

@@ -98,3 +98,26 @@ fn lines_are_the_same_however_they_were_saved() {
         assert_eq!(lines, [(1, "café".into()), (2, String::new()), (3, "end".into())]);
     }
 }
+
+#[test]
+fn a_stray_byte_in_utf_8_is_not_misread() {
+    let lines: Vec<_> = Lines::new(Cursor::new(b"Zo\xc3\xab \xff\nok")).unwrap().collect();
+    assert!(lines[0].as_ref().unwrap_err().cause().contains("mixes UTF-8"));
+    assert_eq!(lines[1], Ok((2, "ok".into())));
+}
+
+#[test]
+fn the_quick_reader_of_types_is_not_fooled() {
+    let best = |line: &str| read_tagged(line).map(|sentence| sentence.best().unwrap().unwrap().log_weight);
+    for line in [
+        r#"{"words": ["a"], "types": [[["s", 0.5], ["n", 1e-1]]]}"#,
+        r#"{"types":[[["\u0073",0.5]]],"words":["a"]}"#,
+        r#"{"x":{"types":[[["s",9]]]},"words":["a"],"types":[[["s",0.5]]]}"#,
+        r#"{"x\"types":[[["s",9]]],"words":["a"],"types":[[["s",0.5]]]}"#,
+    ] {
+        assert_close(best(line).unwrap(), 0.5f64.ln());
+    }
+    for line in [r#"{"x":{"types":[[["s",9]]]},"words":["a"],"types":[]}"#, r#"{"words":["a"],"types":[[["s",1],]]}"#] {
+        assert_eq!(best(line).unwrap_err().kind(), ErrorKind::Input);
+    }
+}

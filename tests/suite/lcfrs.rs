@@ -291,3 +291,18 @@ fn a_rule_that_copies_or_drops_is_refused_by_name_and_line() {
     .unwrap();
     assert!(best(&quoted, "\" b-").is_some() && best(&quoted, "\\\" b-").is_some());
 }
+
+#[test]
+fn a_disco_dop_grammar_keeps_its_meaning_as_pmcfg() {
+    let grammar = Grammar::from_discodop("ROOT\tA_2\t00\t1\nA_2\tX\tX\t0,1\t1", "x\tX 1").unwrap();
+    let written = grammar.to_pmcfg();
+    let accepts = |text: &str| Grammar::from_pmcfg(text).unwrap().sentence("x x").unwrap().best().unwrap().is_some();
+    assert!(!accepts(&written) && accepts(written.split_once('\n').unwrap().1));
+}
+
+#[test]
+fn a_grammar_is_never_written_as_a_file_that_cannot_be_read() {
+    let grammar = Grammar::from_nltk("S -> 'a' [0]").unwrap();
+    assert_eq!(grammar.to_nltk().unwrap_err().kind(), ErrorKind::Unsupported);
+    assert!(Grammar::from_pmcfg(&grammar.to_pmcfg()).unwrap().rules().is_empty());
+}

@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 
 use hashbrown::HashMap;
 
+use super::variation::{Variations, main_verb};
 use super::{Dice, number};
 use crate::limits::LABELS;
 use crate::pregroup::{Entry, Sentence, Type};
@@ -21,15 +22,18 @@ const GRAMMAR: f32 = 3.0;
 
 /// A category with its features, and one of the types that it is given.
 pub(super) struct Label {
-    ty: Type,
+    pub ty: Type,
+    /// In lower case.
+    pub category: String,
+    pub count: usize,
     class: u32,
-    is_determiner: bool,
-    count: usize,
 }
 
 /// Words with their labels, as the corpus has them.
 pub(super) struct Text {
-    words: Vec<(String, u32)>,
+    pub words: Vec<(String, u32)>,
+    /// The place of the verb, if the text is just a subject and a verb phrase.
+    pub verb: Option<usize>,
     planar: bool,
 }
 
@@ -48,8 +52,7 @@ pub(super) struct Course {
     pub texts: Vec<Text>,
     /// By the hash of a word, how often it has each class.
     classes: HashMap<u32, BTreeMap<u32, u32>>,
-    /// The commonest label of type `n n.l` that is no determiner's.
-    adjective: Option<u32>,
+    variations: Variations,
 }
 
 fn types_of(example: &Example) -> &[Type] {
@@ -88,26 +91,32 @@ impl Course {
                 // The rare categories of a type share a label.
                 let index = number(&mut numbers, ((counts[&(category, ty)] > 3).then_some(category), ty));
                 if index as usize == labels.len() {
-                    let is_determiner = matches!(category.to_lowercase().as_str(), "np/n" | "np[nb]/n");
-                    labels.push(Label { ty: ty.clone(), class: class(category, ty), is_determiner, count: 0 });
+                    labels.push(Label {
+                        ty: ty.clone(),
+                        category: category.to_lowercase(),
+                        count: 0,
+                        class: class(category, ty),
+                    });
                 }
                 let (label, whole) = (&mut labels[index as usize], features(word)[0]);
                 label.count += 1;
                 *classes.entry(whole).or_default().entry(label.class).or_default() += 1;
                 words.push((word.clone(), index));
             }
-            texts.push(Text { words, planar: example.analysis.is_some() });
+            texts.push(Text {
+                words,
+                verb: example.analysis.as_ref().and_then(main_verb),
+                planar: example.analysis.is_some(),
+            });
         }
         if labels.len() > LABELS {
             return Err(Error::limit(format!("the corpus has more than {LABELS} distinct categories")));
         } else if labels.is_empty() {
             return Err(Error::input("the corpus has no sentence to learn from"));
         }
-        let adjectives =
-            labels.iter().zip(0..).filter(|(label, _)| label.ty.as_str() == "n n.l" && !label.is_determiner);
-        let adjective = adjectives.max_by_key(|(label, _)| label.count).map(|(_, index)| index);
+        let variations = Variations::new(&labels, &texts);
         let types = Labels::new(labels.iter().map(|label| label.ty.clone()));
-        Ok(Self { labels, types, targets: targets(examples)?, texts, classes, adjective })
+        Ok(Self { labels, types, targets: targets(examples)?, texts, classes, variations })
     }
 
     /// The commonest class of a word. In a lesson its own occurrence is left out, so that a word
@@ -138,32 +147,10 @@ impl Course {
         counts
     }
 
-    /// Now and then, the text as people also write it: with no last stop, no determiners, no
-    /// capitals or all of them, or with the words of a name apart.
+    /// The text, or now and then a variation on it.
     pub fn lesson(&self, text: &Text, through_grammar: bool, dice: &mut Dice) -> Lesson {
-        let (mut words, label) = (text.words.clone(), |index: u32| &self.labels[index as usize]);
-        if dice.chance(0.1) && words.len() > 1 {
-            words.pop_if(|(_, index)| label(*index).ty.simples().is_empty());
-        }
-        if dice.chance(0.06) && words.iter().any(|(_, index)| !label(*index).is_determiner) {
-            words.retain(|(_, index)| !label(*index).is_determiner);
-        }
-        if let Some(adjective) = self.adjective.filter(|_| dice.chance(0.25)) {
-            for (word, index) in std::mem::take(&mut words) {
-                let is_noun = label(index).ty.as_str() == "n";
-                let (modifiers, head) = word.rsplit_once('~').filter(|_| is_noun).unwrap_or(("", &word));
-                words.extend(modifiers.split_terminator('~').map(|part| (part.to_owned(), adjective)));
-                words.push((head.to_owned(), index));
-            }
-        }
-        let case = dice.uniform();
-        let recase = |word: String| match case {
-            ..0.04 => word.to_lowercase(),
-            ..0.07 => word.chars().take(1).flat_map(char::to_uppercase).chain(word.chars().skip(1)).collect(),
-            _ => word,
-        };
-        let (words, labels) =
-            words.into_iter().map(|(word, index)| (self.features(&recase(word), index), index)).unzip();
+        let words = self.variations.vary(self, text, dice).into_iter();
+        let (words, labels) = words.map(|(word, label)| (self.features(&word, label), label)).unzip();
         Lesson { words, labels, through_grammar: through_grammar && text.planar }
     }
 

@@ -3,6 +3,7 @@
 mod adam;
 mod course;
 mod pupil;
+mod variation;
 
 use std::sync::Arc;
 use std::thread;
@@ -30,12 +31,12 @@ pub struct Training {
 
 impl Default for Training {
     fn default() -> Self {
-        Self { epochs: 30, seed: 0, budget: Budget::default() }
+        Self { epochs: 60, seed: 0, budget: Budget::default() }
     }
 }
 
 impl Training {
-    /// Sets the number of passes over the examples. The default is 30.
+    /// Sets the number of passes over the examples. The default is 60.
     #[must_use]
     pub fn epochs(self, epochs: usize) -> Self {
         Self { epochs, ..self }
@@ -99,6 +100,10 @@ impl Dice {
     /// A draw from [0, 1).
     fn uniform(&mut self) -> f32 {
         (self.draw() >> 40) as f32 / (1 << 24) as f32
+    }
+
+    fn pick<'a, T>(&mut self, items: &'a [T]) -> Option<&'a T> {
+        items.get((self.draw() % items.len().max(1) as u64) as usize)
     }
 
     fn chance(&mut self, p: f32) -> bool {

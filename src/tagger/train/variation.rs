@@ -1,0 +1,101 @@
+//! A corpus of plain sentences lacks much that people write. Its texts are varied to make up for that.
+
+use super::Dice;
+use super::course::{Course, Label, Text};
+use crate::pregroup::Parse;
+
+type Words = Vec<(String, u32)>;
+
+pub(super) struct Variations {
+    /// The commonest label of type `n n.l` that is no determiner's.
+    adjective: Option<u32>,
+    /// Each occurrence of a relative pronoun that stands for a subject, and for an object.
+    pronouns: [Words; 2],
+    /// The texts that are just a subject and a verb phrase.
+    clauses: Vec<usize>,
+}
+
+fn is_determiner(label: &Label) -> bool {
+    matches!(label.category.as_str(), "np/n" | "np[nb]/n")
+}
+
+/// The word that takes the subject and gives the sentence its `s`.
+pub(super) fn main_verb(parse: &Parse) -> Option<usize> {
+    let word = parse.word_at();
+    let free = (0..word.len()).find(|&at| parse.links.iter().all(|&(left, right)| at != left && at != right))?;
+    (parse.target.as_str() == "s" && parse.types[word[free]].as_str().starts_with("n.r s")).then_some(word[free])
+}
+
+impl Variations {
+    pub fn new(labels: &[Label], texts: &[Text]) -> Self {
+        let adjectives =
+            labels.iter().zip(0..).filter(|(label, _)| label.ty.as_str() == "n n.l" && !is_determiner(label));
+        let of_type = |ty: &str| {
+            let words = texts.iter().flat_map(|text| &text.words);
+            words.filter(|(_, label)| labels[*label as usize].ty.as_str() == ty).cloned().collect()
+        };
+        Self {
+            adjective: adjectives.max_by_key(|(label, _)| label.count).map(|(_, index)| index),
+            pronouns: ["n.r n s.l n", "n.r n n.l.l s.l"].map(of_type),
+            clauses: (0..texts.len()).filter(|&index| texts[index].verb.is_some()).collect(),
+        }
+    }
+
+    /// "Ann feeds the cat" as "the cat that Ann feeds", or "the cat sees Ann" as "the cat that sees Ann".
+    fn relative_clause(&self, course: &Course, text: &Text, dice: &mut Dice) -> Option<Words> {
+        // Where objects are not extracted this way, the order of words would be wrong.
+        let at = text.verb.filter(|_| self.pronouns.iter().all(|pronouns| !pronouns.is_empty()))?;
+        let label = |(_, index): &(String, u32)| &course.labels[*index as usize];
+        let end = text.words.iter().rposition(|word| !label(word).ty.simples().is_empty())?;
+        let (subject, verb, object) = (&text.words[..at], &text.words[at..=at], &text.words[at + 1..=end]);
+        let of_object = label(&verb[0]).ty.as_str() == "n.r s n.l" && dice.chance(0.6);
+        // Far more texts can lose their subject than their object.
+        if !of_object && dice.chance(0.6) {
+            return None;
+        }
+        let (head, clause) = if of_object { (object, [subject, verb]) } else { (subject, [verb, object]) };
+        let pronoun = dice.pick(&self.pronouns[usize::from(of_object)])?;
+        let mut words = [head, std::slice::from_ref(pronoun), clause[0], clause[1]].concat();
+        words.iter_mut().filter(|word| is_determiner(label(word))).for_each(|(word, _)| *word = word.to_lowercase());
+        // A pronoun takes no clause.
+        (label(head.last()?).category == "n").then_some(words)
+    }
+
+    /// Now and then, the text as a relative clause, with no last stop, no determiners, no capitals
+    /// or all of them, or with the words of a name apart.
+    pub fn vary(&self, course: &Course, text: &Text, dice: &mut Dice) -> Words {
+        let (mut words, label) = (text.words.clone(), |index: u32| &course.labels[index as usize]);
+        let mut no_determiners = 0.05;
+        if dice.chance(0.25)
+            && let Some(phrase) = self.relative_clause(course, text, dice)
+        {
+            // Alone, or as the subject of another text.
+            let host = &course.texts[dice.pick(&self.clauses).copied().unwrap_or(0)];
+            let alone = dice.chance(0.4);
+            let stop = host.words.iter().rev().take_while(|(_, index)| label(*index).ty.simples().is_empty()).count();
+            let rest = if alone { host.words.len() - stop } else { host.verb.unwrap_or(0) };
+            (words, no_determiners) = ([&phrase, &host.words[rest..]].concat(), if alone { 0.5 } else { 0.1 });
+        }
+        if dice.chance(0.1) && words.len() > 1 {
+            words.pop_if(|(_, index)| label(*index).ty.simples().is_empty());
+        }
+        if dice.chance(no_determiners) && !words.iter().all(|(_, index)| is_determiner(label(*index))) {
+            words.retain(|(_, index)| !is_determiner(label(*index)));
+        }
+        if let Some(adjective) = self.adjective.filter(|_| dice.chance(0.25)) {
+            for (word, index) in std::mem::take(&mut words) {
+                let is_noun = label(index).ty.as_str() == "n";
+                let (modifiers, head) = word.rsplit_once('~').filter(|_| is_noun).unwrap_or(("", &word));
+                words.extend(modifiers.split_terminator('~').map(|part| (part.to_owned(), adjective)));
+                words.push((head.to_owned(), index));
+            }
+        }
+        let case = dice.uniform();
+        let recase = |word: String| match case {
+            ..0.04 => word.to_lowercase(),
+            ..0.07 => word.chars().take(1).flat_map(char::to_uppercase).chain(word.chars().skip(1)).collect(),
+            _ => word,
+        };
+        words.into_iter().map(|(word, index)| (recase(word), index)).collect()
+    }
+}
