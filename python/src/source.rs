@@ -21,17 +21,24 @@ pub enum Source {
 /// The keys of a tagged sentence that the parser reads.
 const KEYS: [&str; 7] = ["words", "types", "target", "order", "intra_word", "link_weights", "log"];
 
+fn write_list<'py>(
+    items: impl Iterator<Item = PyResult<Bound<'py, PyAny>>>,
+    out: &mut Vec<u8>,
+    depth: usize,
+) -> PyResult<()> {
+    out.push(b'[');
+    for (index, item) in items.enumerate() {
+        if index > 0 {
+            out.push(b',');
+        }
+        write_json(&item?, out, depth + 1)?;
+    }
+    out.push(b']');
+    Ok(())
+}
+
 /// Unlike the `json` module, this takes NumPy's numbers and −∞, and is quick with floats.
 fn write_json(value: &Bound<'_, PyAny>, out: &mut Vec<u8>, depth: usize) -> PyResult<()> {
-    let list = |items: &mut dyn Iterator<Item = PyResult<Bound<'_, PyAny>>>, out: &mut Vec<u8>| {
-        out.push(b'[');
-        for (index, item) in items.enumerate() {
-            out.extend((index > 0).then_some(b','));
-            write_json(&item?, out, depth + 1)?;
-        }
-        out.push(b']');
-        Ok(())
-    };
     let float = |out: &mut Vec<u8>| match value.extract::<f64>()? {
         f64::NEG_INFINITY => Ok(out.write_all(b"-1e999")?),
         number if number.is_finite() => Ok(serde_json::to_writer(out, &number).map_err(std::io::Error::from)?),
@@ -41,18 +48,18 @@ fn write_json(value: &Bound<'_, PyAny>, out: &mut Vec<u8>, depth: usize) -> PyRe
         Err(PyValueError::new_err("the lists of a tagged sentence are nested too deeply"))
     } else if let Ok(text) = value.cast::<PyString>() {
         Ok(serde_json::to_writer(out, text.to_str()?).map_err(std::io::Error::from)?)
-    } else if value.is_instance_of::<PyFloat>() {
+    } else if value.is_exact_instance_of::<PyFloat>() {
         float(out)
     } else if let Ok(items) = value.cast::<PyList>() {
-        list(&mut items.iter().map(Ok), out)
+        write_list(items.iter().map(Ok), out, depth)
     } else if value.is_none() {
         Ok(out.write_all(b"null")?)
     } else if value.is_instance_of::<PyBool>() {
         Ok(write!(out, "{}", value.is_truthy()?)?)
     } else if let Ok(pairs) = value.cast::<PyDict>() {
-        list(&mut pairs.items().iter().map(Ok), out)
-    } else if let Ok(mut items) = value.try_iter() {
-        list(&mut items, out)
+        write_list(pairs.items().iter().map(Ok), out, depth)
+    } else if let Ok(items) = value.try_iter() {
+        write_list(items, out, depth)
     } else if value.is_instance_of::<PyInt>() || value.extract::<i64>().is_ok() {
         Ok(write!(out, "{value}")?)
     } else {
@@ -61,7 +68,8 @@ fn write_json(value: &Bound<'_, PyAny>, out: &mut Vec<u8>, depth: usize) -> PyRe
 }
 
 pub fn tagged_line(record: &Bound<'_, PyDict>) -> PyResult<String> {
-    let mut out = b"{".to_vec();
+    let mut out = Vec::with_capacity(4096);
+    out.push(b'{');
     for key in KEYS {
         if let Some(value) = record.get_item(key)? {
             write!(out, "{}\"{key}\":", if out.len() > 1 { "," } else { "" })?;
@@ -69,6 +77,7 @@ pub fn tagged_line(record: &Bound<'_, PyDict>) -> PyResult<String> {
         }
     }
     out.push(b'}');
+    out.shrink_to_fit();
     Ok(String::from_utf8(out)?)
 }
 
