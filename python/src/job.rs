@@ -79,8 +79,11 @@ impl Job {
             Source::Text(text) => self.grammar()?.sentence(text),
             Source::Tokens(words) => self.grammar()?.tokenized(words),
             _ if self.is_given => Err(bad_input("a tagged sentence or a sequent needs no grammar; leave that out")),
-            Source::Tagged(line) => {
-                let mut sentence = read_tagged(line)?;
+            Source::Tagged(line) | Source::Record(line) => {
+                let mut sentence = read_tagged(line).map_err(|error| match source {
+                    Source::Record(_) => Error::new(error.kind(), error.cause()),
+                    _ => error,
+                })?;
                 if self.options.target.is_some()
                     && let Grammar::Pregroup(blank) = self.options.apply(Grammar::Pregroup(Dictionary::new()))?
                 {

@@ -4,7 +4,7 @@ use std::io::Write;
 
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
-use pyo3::types::{PyBool, PyDict, PyFloat, PyInt, PyList, PyString};
+use pyo3::types::{PyBool, PyDict, PyFloat, PyInt, PyList, PyString, PyTuple};
 use underlink::{Error, Result};
 
 use crate::error::bad_input;
@@ -14,6 +14,8 @@ pub enum Source {
     Tokens(Vec<String>),
     /// A line of JSON.
     Tagged(String),
+    /// A dict, as a line of JSON that the user never saw.
+    Record(String),
     Sequent(String),
     Bad(Error),
 }
@@ -58,6 +60,9 @@ fn write_json(value: &Bound<'_, PyAny>, out: &mut Vec<u8>, depth: usize) -> PyRe
         Ok(write!(out, "{}", value.is_truthy()?)?)
     } else if let Ok(pairs) = value.cast::<PyDict>() {
         write_list(pairs.items().iter().map(Ok), out, depth)
+    } else if !value.is_instance_of::<PyTuple>() && value.hasattr("l")? {
+        // A type of DisCoPy or lambeq, which prints as we read it.
+        write_json(value.str()?.as_any(), out, depth)
     } else if let Ok(items) = value.try_iter() {
         write_list(items, out, depth)
     } else if value.is_instance_of::<PyInt>() || value.extract::<i64>().is_ok() {
@@ -88,7 +93,7 @@ impl Source {
         let source = if value.is_instance_of::<PyString>() {
             value.extract().map(Self::Text)
         } else if let Ok(record) = value.cast::<PyDict>() {
-            tagged_line(record).map(Self::Tagged)
+            tagged_line(record).map(Self::Record)
         } else if let Some(sequent) = value.getattr_opt("sequent")? {
             sequent.extract().map(Self::Sequent)
         } else {

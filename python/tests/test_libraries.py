@@ -27,6 +27,10 @@ def test_to_discopy():
     assert underlink.parse("Alice loves Bob.").best.to_discopy() == words >> Cup(n, n.r) @ s @ Cup(n.l, n)
 
 
+def test_types_may_be_those_of_discopy():
+    assert underlink.parse({"words": ["a", "b", "."], "types": [n, {n.r @ s: 0.5}, Ty()]}, target=s).best.weight == 0.5
+
+
 def test_the_order_becomes_coercion_boxes():
     order = [("x", "n"), ("q", "s")]
     diagram = underlink.reduce("x | n.r q n.l | x", order=order).best.to_discopy()

@@ -118,6 +118,10 @@ def test_errors_are_typed_and_placed(tmp_path):
         underlink.parse("a", CYCLIC).best.to_discopy()
     with pytest.raises(underlink.InputError, match="'a'|\"a\""):
         Grammar.from_dict({"a": "n.q"})
+    with pytest.raises(underlink.InputError, match="^in the type `n.x`"):
+        underlink.parse({"words": ["a"], "types": ["n.x"]})
+    with pytest.raises(underlink.InputError, match="whole number"):
+        underlink.parse("a", k=1.5)
     with pytest.raises(TypeError, match="no option 'cuont'"):
         underlink.parse("a", cuont=True)
 

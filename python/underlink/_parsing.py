@@ -63,12 +63,20 @@ _DEFAULTS: dict[str, object] = {
 }
 
 
+def _option(name: str, value: Any) -> object:
+    if name not in _DEFAULTS:
+        raise TypeError(f"there is no option {name!r}; choose from {', '.join(sorted(_DEFAULTS))}")
+    if _DEFAULTS[name] is False:
+        return bool(value)
+    if value is None:
+        return None if name == "k" else _DEFAULTS[name]
+    if name in ("k", "sample", "seed", "max_memory") and not (hasattr(value, "__index__") and 0 <= value < 2**64):
+        raise InputError(f"{name} must be a whole number from 0 to 2**64 - 1, not {value!r}")
+    return str(value) if name in ("target", "engine") else value
+
+
 def _job(grammar: Any, options: Mapping[str, Any]) -> _native.Job:
-    for name, value in options.items():
-        if name not in _DEFAULTS:
-            raise TypeError(f"there is no option {name!r}; choose from {', '.join(sorted(_DEFAULTS))}")
-        if name in ("k", "sample", "seed", "max_memory") and value is not None and not 0 <= value < 2**64:
-            raise InputError(f"{name} must be a whole number from 0 to 2**64 - 1, not {value}")
+    options = {name: _option(name, value) for name, value in options.items()}
     if hasattr(grammar, "productions"):
         grammar = Grammar.from_nltk(grammar)
     elif isinstance(grammar, str | os.PathLike):

@@ -42,7 +42,7 @@ def layers(module: Any, parse: Reduction, simple: Callable[[str, int], Any]) -> 
     """The layers and their codomain. `module` has `Ty`, `Word`, `Box` and `Cup`."""
 
     def read(ty: str) -> Any:
-        return module.Ty().tensor(*(simple(name, z) for name, z in simples(ty)))
+        return module.Ty().tensor(module.Ty(), *(simple(name, z) for name, z in simples(ty)))
 
     found, wires, target = [], module.Ty(), read(parse.target)
     for word, ty in zip(parse.words, map(read, parse.types), strict=True):
