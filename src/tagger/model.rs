@@ -48,7 +48,7 @@ pub(super) struct Member {
 
 /// How many types a word may have, and how unlikely beside its best: first, and each time that
 /// gives no parse.
-pub(super) const WIDTHS: [(usize, f32); 3] = [(8, 1e-3), (20, 1e-6), (48, 0.0)];
+const WIDTHS: [(usize, f32); 3] = [(8, 1e-5), (20, 1e-7), (48, 0.0)];
 
 impl Tagger {
     fn rows_of(&self, word: &str) -> Features {

@@ -14,11 +14,13 @@ use crate::limits::LABELS;
 use crate::pregroup::{Entry, Sentence, Type};
 use crate::tagger::Example;
 use crate::tagger::features::{Features, UNKNOWN, class, features};
-use crate::tagger::model::{Labels, WIDTHS, likeliest};
+use crate::tagger::model::{Labels, likeliest};
 use crate::{Error, ErrorKind, Query, Result, Weight};
 
 /// How much the second part of the loss counts beside the first.
 const GRAMMAR: f32 = 3.0;
+/// How many types a word has in the lattice, and how unlikely beside its best.
+const WIDTH: (usize, f32) = (8, 1e-3);
 
 /// A category with its features, and one of the types that it is given.
 pub(super) struct Label {
@@ -167,7 +169,7 @@ impl Course {
         let (types, mut sentence, mut lattice) = (&self.types, Sentence::new(), Vec::new());
         for (labels, &label) in probabilities.iter().zip(&lesson.labels) {
             let (by_type, gold) = (types.by_type(labels), types.type_of[label as usize] as usize);
-            let mut kept = likeliest(&by_type, WIDTHS[0]);
+            let mut kept = likeliest(&by_type, WIDTH);
             kept.extend((!kept.contains(&gold)).then_some(gold));
             sentence.push("", kept.iter().map(|&ty| types.entry(ty, by_type[ty])));
             lattice.push((by_type, kept, gold));
