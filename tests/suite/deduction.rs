@@ -61,15 +61,23 @@ fn the_agenda_picks_a_sound_order_and_refuses_another() {
 fn cyclic_graphs_agree_with_walking_them() {
     for_all(500, vec((0..4u8, 0..4u8, select(&[0.01, 0.03, 0.1][..])), 0..9), |edges| {
         let (mut walks, mut weights) = (vec![(0, 1.0)], Vec::new());
-        // A walk this light adds too little to the sum to matter.
+        // Lighter walks are not compared one by one.
         while let Some((node, w)) = walks.pop() {
             weights.extend((node == 3).then_some(w));
             walks.extend(edges.iter().filter(|e| e.0 == node && w > 1e-8).map(|e| (e.1, w * e.2)));
         }
         weights.sort_by(|a: &f64, b| b.total_cmp(a));
+        // All walks, length by length. At most 0.8 of the weight survives a step.
+        let (mut ends, mut total) = ([1.0, 0.0, 0.0, 0.0], 0.0);
+        for _ in 0..300 {
+            let into =
+                |node| edges.iter().filter(|e| usize::from(e.1) == node).map(|e| ends[usize::from(e.0)] * e.2).sum();
+            ends = std::array::from_fn(into);
+            total += ends[3];
+        }
         let system = Paths { edges, estimate: Some(0.0) };
         let inside = Agenda::default().evaluate(&system, &Inside).unwrap().value.to_f64();
-        assert!((inside - weights.iter().sum::<f64>()).abs() < 1e-3 * inside + 1e-7);
+        assert_close(inside.ln(), f64::ln(total));
         assert_close(Agenda::default().evaluate(&system, &Real::new()).unwrap().value, inside);
         let k_best = Agenda::default().evaluate(&system, &KBest::new(5)).unwrap().value;
         for select in [Select::BestFirst, Select::Topological] {
