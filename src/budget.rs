@@ -45,7 +45,7 @@ impl Budget {
     }
 
     /// The bytes that it allows.
-    pub fn max_memory(&self) -> usize {
+    pub fn memory_limit(&self) -> usize {
         self.memory
     }
 

@@ -104,7 +104,7 @@ impl Job {
         Answer::new(
             self.sentence(source),
             &self.query.clone().for_sentence(index).budget(budget.clone()),
-            budget.max_memory(),
+            budget.memory_limit(),
         )
     }
 

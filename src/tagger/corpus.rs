@@ -29,7 +29,7 @@ pub struct Example {
 
 impl Example {
     /// Whether its types reduce to `s` with no repair.
-    pub fn reduces_as_it_stands(&self) -> bool {
+    pub(crate) fn reduces_as_it_stands(&self) -> bool {
         self.analysis.as_ref().is_some_and(|parse| parse.types == self.types && parse.target.as_str() == "s")
     }
 
