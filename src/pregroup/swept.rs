@@ -58,7 +58,8 @@ impl<'a, L: Borrow<Lattice<'a>>, A: MMonoid<Step>> Hypergraph for Swept<'a, L, A
             Item::Span { slot, prefix } => {
                 let ((inner, openers), links) = (chart.openers(lattice, prefix), lattice.links_to(prefix));
                 // A link lies to the right of the slot that it leaves uncovered.
-                let first = openers.partition_point(|opener| opener.suffix < lattice.first_suffix_near(slot));
+                let leftmost = lattice.first_suffix_near(slot);
+                let first = openers.partition_point(|opener| opener.suffix < leftmost);
                 for &Opener { slot: parent, suffix, own_slot, word } in &openers[first..] {
                     let passes = own_slot == slot;
                     if (passes || chart.get(chart.belows[suffix as usize], slot).is_some())

@@ -33,8 +33,8 @@ fn shape(word: &str) -> String {
 
 /// What the forms of a word roughly share.
 fn stem(word: &str) -> &str {
-    let stems = ["ing", "ed", "es", "s", "e"].into_iter().filter_map(|end| word.strip_suffix(end));
-    let stem = stems.into_iter().find(|stem| stem.len() > 2).unwrap_or(word);
+    let mut stems = ["ing", "ed", "es", "s", "e"].into_iter().filter_map(|end| word.strip_suffix(end));
+    let stem = stems.find(|stem| stem.len() > 2).unwrap_or(word);
     match stem.as_bytes() {
         [_, .., a, b] if a == b && b.is_ascii() => &stem[..stem.len() - 1],
         [_, _, .., b'i' | b'y'] => &stem[..stem.len() - 1],
