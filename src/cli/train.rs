@@ -23,7 +23,7 @@ pub struct Arguments {
     output: PathBuf,
     #[command(flatten)]
     grammar: GrammarOptions,
-    /// Passes over the corpus [default: 60 for a tagger, 10 for EM]
+    /// Passes over the corpus [default: 24 for a tagger, 10 for EM]
     #[arg(long, visible_alias = "iterations", value_name = "N")]
     epochs: Option<NonZeroUsize>,
     /// The seed of a tagger's training

@@ -9,8 +9,10 @@ use hashbrown::HashMap;
 use serde::{Deserialize, Serialize};
 
 use super::Model;
+use super::layer::Layer;
+use super::lstm::INPUT;
 use super::model::{Labels, Member, Tagger};
-use super::network::{INPUT, Network};
+use super::network::Network;
 use crate::format::unzip;
 use crate::limits::{FILE, LABELS};
 use crate::pregroup::Entry;
@@ -136,9 +138,10 @@ impl Model {
         let targets = targets.collect::<Result<_>>().map_err(damaged)?;
         let (classes, rows) = (take_table(rest)?, take_table(rest)?);
         let mut member = || {
-            let (embeddings, weights) =
-                (take_weights(rest, rows.len() * INPUT)?, take_weights(rest, Network::size(size))?);
-            Ok(Member { embeddings, network: Network { labels: size, weights } })
+            let embeddings = take_weights(rest, rows.len() * INPUT)?;
+            let layer = |shape| Ok(Layer::new(shape, take_weights(rest, Layer::size(shape))?));
+            let layers = Network::shapes(size).into_iter().map(layer).collect::<Result<_>>()?;
+            Ok(Member { embeddings, network: Network { layers } })
         };
         let members = (0..members).map(|_| member()).collect::<Result<_>>()?;
         if !rest.is_empty() || rows.values().any(|&row| row as usize >= rows.len()) {
@@ -163,7 +166,7 @@ impl Model {
         put_table(&mut body, rows);
         for member in members {
             put_weights(&mut body, &member.embeddings);
-            put_weights(&mut body, &member.network.weights);
+            member.network.layers.iter().for_each(|layer| put_weights(&mut body, layer.weights()));
         }
         [MAGIC, &VERSION.to_le_bytes(), &(body.len() as u32).to_le_bytes(), &checksum(&body).to_le_bytes(), &body]
             .concat()

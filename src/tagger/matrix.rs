@@ -1,99 +1,127 @@
-//! Products of vectors with a matrix of weights.
-//!
-//! A matrix has a row for each input, and a last one for the bias. It is stored in panels of
-//! [`PANEL`] columns, each row by row, so that a product reads memory in order. Sums run in one
-//! order whatever the width of the machine's vectors.
+//! Products of matrices. Sums run in one order whatever the width of the machine's vectors.
+
+use std::ops::Range;
 
 use pulp::Simd;
 
-/// A multiple of the widest vector.
-pub(super) const PANEL: usize = 32;
+/// The columns in a panel: twice the widest vector.
+const PANEL: usize = 32;
 
-/// Adds to `outs` the products of `inputs` with the rows of `matrix` from `first` on.
-#[inline(always)]
-pub(super) fn multiply<S: Simd, const R: usize>(
-    simd: S,
-    inputs: [&[f32]; R],
-    matrix: &[f32],
-    first: usize,
-    outs: [&mut [f32]; R],
-) {
-    let (rows, width) = (matrix.len() / outs[0].len(), PANEL * size_of::<f32>() / size_of::<S::f32s>());
-    for (index, panel) in matrix.chunks_exact(rows * PANEL).enumerate() {
-        let panel = S::as_simd_f32s(&panel[first * PANEL..][..inputs[0].len() * PANEL]).0;
-        for start in (0..width).step_by(4) {
-            let vectors = width.min(4);
-            let mut sums = [[simd.splat_f32s(0.0); 4]; R];
-            for (k, row) in panel.chunks_exact(width).enumerate() {
-                for r in 0..R {
-                    let x = simd.splat_f32s(inputs[r][k]);
-                    for v in 0..vectors {
-                        sums[r][v] = simd.add_f32s(sums[r][v], simd.mul_f32s(x, row[start + v]));
+/// A view of a matrix that is stored row by row, or of its transpose.
+#[derive(Clone, Copy)]
+pub(super) struct Matrix<'a> {
+    values: &'a [f32],
+    /// Rows and columns.
+    shape: [usize; 2],
+    strides: [usize; 2],
+}
+
+impl<'a> Matrix<'a> {
+    pub fn new(values: &'a [f32], columns: usize) -> Self {
+        Self { values, shape: [values.len() / columns, columns], strides: [columns, 1] }
+    }
+
+    pub fn of<const N: usize>(rows: &'a [[f32; N]]) -> Self {
+        Self::new(rows.as_flattened(), N)
+    }
+
+    /// The columns in `range` alone.
+    pub fn columns(self, range: Range<usize>) -> Self {
+        let values = self.values.get(range.start * self.strides[1]..).unwrap_or_default();
+        Self { values, shape: [self.shape[0], range.len()], ..self }
+    }
+
+    pub fn rows(self) -> usize {
+        self.shape[0]
+    }
+
+    pub fn transposed(self) -> Self {
+        Self { shape: [self.shape[1], self.shape[0]], strides: [self.strides[1], self.strides[0]], ..self }
+    }
+
+    /// Adds `self × right` to `out`, whose rows are as long as the [`padded`] ones of `right`.
+    pub fn multiply(self, right: &Panels, out: &mut [f32]) {
+        if right.rows > 0 {
+            pulp::Arch::new().dispatch(Product(self, right, out));
+        }
+    }
+}
+
+/// A number of columns, made up to whole panels.
+pub(super) fn padded(columns: usize) -> usize {
+    columns.next_multiple_of(PANEL)
+}
+
+/// The right side of a product, in panels of [`PANEL`] columns, so that it is read in order.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Panels {
+    rows: usize,
+    values: Vec<f32>,
+}
+
+impl From<Matrix<'_>> for Panels {
+    fn from(matrix: Matrix) -> Self {
+        let [rows, columns] = matrix.shape;
+        let mut values = vec![0.0; rows * padded(columns)];
+        for (panel, first) in values.chunks_exact_mut(rows.max(1) * PANEL).zip((0..).step_by(PANEL)) {
+            let width = PANEL.min(columns - first);
+            for (row, out) in panel.chunks_exact_mut(PANEL).enumerate() {
+                let from = &matrix.values[row * matrix.strides[0] + first * matrix.strides[1]..];
+                match matrix.strides[1] {
+                    1 => out[..width].copy_from_slice(&from[..width]),
+                    stride => (0..width).for_each(|column| out[column] = from[column * stride]),
+                }
+            }
+        }
+        Self { rows, values }
+    }
+}
+
+struct Product<'a>(Matrix<'a>, &'a Panels, &'a mut [f32]);
+
+impl Product<'_> {
+    /// Adds the product's `R` rows from `first` on. `scratch` has room for as many rows of the left side.
+    #[inline(always)]
+    fn band<S: Simd, const R: usize>(&mut self, simd: S, first: usize, scratch: &mut [f32]) {
+        let Self(left, right, out) = self;
+        let columns = &mut scratch.as_chunks_mut::<R>().0[..right.rows];
+        for (k, column) in columns.iter_mut().enumerate() {
+            *column = std::array::from_fn(|row| left.values[(first + row) * left.strides[0] + k * left.strides[1]]);
+        }
+        let (vectors, width) = (PANEL * size_of::<f32>() / size_of::<S::f32s>(), right.values.len() / right.rows);
+        for (index, panel) in right.values.chunks_exact(right.rows * PANEL).enumerate() {
+            for start in (0..vectors).step_by(2) {
+                let mut sums = [[simd.splat_f32s(0.0); 2]; R];
+                for (column, row) in columns.iter().zip(S::as_simd_f32s(panel).0.chunks_exact(vectors)) {
+                    for (&x, sums) in column.iter().zip(&mut sums) {
+                        let x = simd.splat_f32s(x);
+                        sums[0] = simd.add_f32s(sums[0], simd.mul_f32s(x, row[start]));
+                        sums[1] = simd.add_f32s(sums[1], simd.mul_f32s(x, row[start + 1]));
                     }
                 }
-            }
-            for r in 0..R {
-                let out = &mut S::as_mut_simd_f32s(outs[r]).0[index * width + start..][..vectors];
-                for v in 0..vectors {
-                    out[v] = simd.add_f32s(out[v], sums[r][v]);
+                for (row, sums) in sums.into_iter().enumerate() {
+                    let out = S::as_mut_simd_f32s(&mut out[(first + row) * width + index * PANEL..][..PANEL]).0;
+                    out[start] = simd.add_f32s(out[start], sums[0]);
+                    out[start + 1] = simd.add_f32s(out[start + 1], sums[1]);
                 }
             }
         }
     }
 }
 
-/// For each input, the product of its first `depth` elements with `matrix`, plus the bias.
-#[inline(always)]
-pub(super) fn multiply_all<S: Simd, const N: usize>(
-    simd: S,
-    inputs: &[[f32; N]],
-    depth: usize,
-    matrix: &[f32],
-    width: usize,
-) -> Vec<Vec<f32>> {
-    let panels = matrix.chunks_exact(matrix.len() / width * PANEL);
-    let bias: Vec<&[f32]> = panels.map(|panel| &panel[panel.len() - PANEL..]).collect();
-    let mut outs = vec![bias.concat(); inputs.len()];
-    for (inputs, outs) in inputs.chunks(3).zip(outs.chunks_mut(3)) {
-        let input = |index: usize| &inputs[index][..depth];
-        match outs {
-            [a, b, c] => multiply(simd, [input(0), input(1), input(2)], matrix, 0, [a, b, c]),
-            [a, b] => multiply(simd, [input(0), input(1)], matrix, 0, [a, b]),
-            [a] => multiply(simd, [input(0)], matrix, 0, [a]),
-            _ => {}
-        }
-    }
-    outs
-}
+impl pulp::WithSimd for Product<'_> {
+    type Output = ();
 
-/// Adds the slope of `input × matrix` by the matrix to `gradient`, and returns that by the input.
-#[inline(always)]
-pub(super) fn multiply_back<S: Simd, const N: usize>(
-    simd: S,
-    input: &[f32; N],
-    matrix: &[f32],
-    slope: &[f32],
-    gradient: &mut [f32],
-) -> [f32; N] {
-    let width = PANEL * size_of::<f32>() / size_of::<S::f32s>();
-    let (matrix, slope, gradient) =
-        (S::as_simd_f32s(matrix).0, S::as_simd_f32s(slope).0, S::as_mut_simd_f32s(gradient).0);
-    let mut sums = [[0.0; PANEL]; N];
-    let panels = matrix.chunks_exact(N * width).zip(gradient.chunks_exact_mut(N * width));
-    for ((panel, gradient), slope) in panels.zip(slope.chunks_exact(width)) {
-        // An input that was dropped out has no slope.
-        for k in (0..N).filter(|&k| input[k] != 0.0) {
-            let (x, sums) = (simd.splat_f32s(input[k]), S::as_mut_simd_f32s(&mut sums[k]).0);
-            let (row, gradient) = (&panel[k * width..][..width], &mut gradient[k * width..][..width]);
-            for v in 0..width {
-                gradient[v] = simd.add_f32s(gradient[v], simd.mul_f32s(x, slope[v]));
-                sums[v] = simd.add_f32s(sums[v], simd.mul_f32s(row[v], slope[v]));
+    #[inline(always)]
+    fn with_simd<S: Simd>(mut self, simd: S) {
+        let (rows, scratch) = (self.0.shape[0], &mut vec![0.0; 4 * self.1.rows]);
+        for first in (0..rows).step_by(4) {
+            match rows - first {
+                1 => self.band::<S, 1>(simd, first, scratch),
+                2 => self.band::<S, 2>(simd, first, scratch),
+                3 => self.band::<S, 3>(simd, first, scratch),
+                _ => self.band::<S, 4>(simd, first, scratch),
             }
         }
     }
-    let mut back = [0.0; N];
-    for (back, sums) in back.iter_mut().zip(&sums) {
-        *back = (0..8).map(|i| (sums[i] + sums[i + 8]) + (sums[i + 16] + sums[i + 24])).sum();
-    }
-    back
 }

@@ -3,12 +3,15 @@
 //! A [`Model`] is a committee of small recurrent taggers. It is trained on [`Example`]s, which [`read_corpus`]
 //! makes from a CCG corpus. [`Em`] re-estimates a grammar's weights from raw sentences.
 
+mod activation;
 mod ccg;
 mod corpus;
 mod em;
 mod evaluate;
 mod features;
 mod file;
+mod layer;
+mod lstm;
 mod matrix;
 mod model;
 mod network;

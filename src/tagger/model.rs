@@ -5,7 +5,10 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 
 use super::features::{Features, UNKNOWN, features};
-use super::network::{INPUT, Network};
+use super::layer::add;
+use super::lstm::INPUT;
+use super::matrix::padded;
+use super::network::Network;
 use super::tokenize::tokens;
 use super::train::number;
 use crate::limits::TAGGED_WORDS;
@@ -48,36 +51,53 @@ pub(super) struct Member {
 
 /// How many types a word may have, and how unlikely beside its best: first, and each time that
 /// gives no parse.
-const WIDTHS: [(usize, f32); 3] = [(8, 1e-5), (20, 1e-7), (48, 0.0)];
+const WIDTHS: [(usize, f32); 3] = [(8, 1e-3), (20, 1e-5), (48, 0.0)];
+
+/// The other members are not asked if the first puts each word's best type this far ahead of the next.
+/// The more have been asked, the less is needed.
+const LEAD: f32 = 0.8;
+
+/// How far the greatest probability is above the next.
+fn lead(probabilities: &[f32]) -> f32 {
+    let [first, second] =
+        probabilities.iter().fold([0.0f32; 2], |[a, b], &p| if p > b { [a.max(p), a.min(p)] } else { [a, b] });
+    first - second
+}
 
 impl Tagger {
+    /// The rows of a word's features, with that of its class.
     fn rows_of(&self, word: &str) -> Features {
         let mut all = features(word);
         all.push(self.classes.get(&all[0]).copied().unwrap_or(UNKNOWN));
         all.iter().filter_map(|hash| self.rows.get(hash).copied()).collect()
     }
 
-    /// For each word, the members' mean probability of each type.
+    /// For each word, the mean probability of each type, over as many members as it takes.
     fn tag(&self, words: &[String]) -> Vec<Vec<f32>> {
-        let rows: Vec<Features> = words.iter().map(|word| self.rows_of(word)).collect();
-        let (mut means, share) =
-            (vec![vec![0.0; self.labels.type_of.len()]; words.len()], 1.0 / self.members.len() as f32);
+        let rows: Vec<_> = words.iter().map(|word| self.rows_of(word)).collect();
+        let (whole, width) = (0..words.len(), padded(self.labels.type_of.len()));
+        let (mut sums, mut asked) = (vec![vec![0.0; self.labels.types.len()]; words.len()], 0.0);
+        let others = self.members.len() as f32 - 1.0;
         for member in &self.members {
-            let inputs: Vec<_> = rows.iter().map(|rows| member.embed(rows)).collect();
-            for (mean, own) in means.iter_mut().zip(member.network.forward(&inputs, &[]).probabilities) {
-                mean.iter_mut().zip(own).for_each(|(mean, p)| *mean += share * p);
+            let inputs = rows.iter().map(|rows| member.embed(rows)).collect();
+            let pass = member.network.forward(inputs, std::slice::from_ref(&whole), |_| ());
+            let rows = sums.iter_mut().zip(pass.probabilities.chunks(width));
+            rows.for_each(|(sums, labels)| self.labels.add_by_type(labels, sums));
+            let needed = LEAD * (1.0 - asked / others);
+            asked += 1.0;
+            if sums.iter().all(|sums| lead(sums) > needed * asked) {
+                break;
             }
         }
-        means.into_iter().map(|labels| self.labels.by_type(&labels)).collect()
+        sums.iter_mut().flatten().for_each(|sum| *sum /= asked);
+        sums
     }
 }
 
 impl Member {
     pub fn embed(&self, rows: &[u32]) -> [f32; INPUT] {
         let mut sum = [0.0; INPUT];
-        for &row in rows {
-            sum.iter_mut().zip(&self.embeddings[row as usize * INPUT..]).for_each(|(sum, x)| *sum += x);
-        }
+        rows.iter().for_each(|&row| add(&mut sum, &self.embeddings[row as usize * INPUT..][..INPUT]));
         sum
     }
 }
@@ -93,11 +113,9 @@ impl Labels {
         labels
     }
 
-    /// The probability of each type, from that of each label.
-    pub fn by_type(&self, labels: &[f32]) -> Vec<f32> {
-        let mut sums = vec![0.0; self.types.len()];
+    /// Adds the probability of each label to the sum for its type.
+    pub fn add_by_type(&self, labels: &[f32], sums: &mut [f32]) {
         self.type_of.iter().zip(labels).for_each(|(&ty, p)| sums[ty as usize] += p);
-        sums
     }
 
     pub fn entry(&self, ty: usize, p: f32) -> Entry {

@@ -60,7 +60,7 @@ fn a_model_of_format_1_opens_whole() {
     let model = Model::open(FORMAT_1).unwrap();
     let parse = model.sentence("Ann feeds the old zebra.").unwrap().best().unwrap().unwrap();
     assert_eq!(shown(&parse), "n | n.r s n.l | n n.l | n n.l | n | 1 => s");
-    assert!((parse.log_weight + 0.90221).abs() < 1e-4, "{}", parse.log_weight);
+    assert!((parse.log_weight + 0.90556).abs() < 1e-4, "{}", parse.log_weight);
     assert!(model.to_bytes() == std::fs::read(FORMAT_1).unwrap());
 }
 

@@ -1,26 +1,18 @@
-//! A corpus as lessons, and the loss of a lesson.
-//!
-//! The loss has two parts. One is each word's cross-entropy on its label. The other is that of the
-//! sentence's types among all the parses of the tagger's own lattice, whose gradient is the
-//! parser's marginals; it spends the weights on the choices that the grammar does not settle.
+//! A corpus as lessons.
 
 use std::collections::BTreeMap;
 
 use hashbrown::HashMap;
 
+use super::dice::Dice;
+use super::number;
 use super::variation::{Variations, main_verb};
-use super::{Dice, number};
 use crate::limits::LABELS;
-use crate::pregroup::{Entry, Sentence, Type};
+use crate::pregroup::{Entry, Type};
 use crate::tagger::Example;
 use crate::tagger::features::{Features, UNKNOWN, class, features};
-use crate::tagger::model::{Labels, likeliest};
-use crate::{Error, ErrorKind, Query, Result, Weight};
-
-/// How much the second part of the loss counts beside the first.
-const GRAMMAR: f32 = 3.0;
-/// How many types a word has in the lattice, and how unlikely beside its best.
-const WIDTH: (usize, f32) = (8, 1e-3);
+use crate::tagger::model::Labels;
+use crate::{Error, Result, Weight};
 
 /// A category with its features, and one of the types that it is given.
 pub(super) struct Label {
@@ -29,6 +21,14 @@ pub(super) struct Label {
     pub category: String,
     pub count: usize,
     class: u32,
+    /// What it has in common with other labels, numbered.
+    pub traits: [u32; 4],
+}
+
+/// A label's type, its class, its first simple type with whether it takes a `p`, and its last.
+fn traits(ty: &Type, class: u32) -> [String; 4] {
+    let (first, last, takes_p) = (ty.simples().first(), ty.simples().last(), ty.as_str().contains("p.l"));
+    [format!("type {ty}"), format!("class {class}"), format!("first {first:?} {takes_p}"), format!("last {last:?}")]
 }
 
 /// Words with their labels, as the corpus has them.
@@ -43,12 +43,14 @@ pub(super) struct Text {
 pub(super) struct Lesson {
     /// The features of each word.
     pub words: Vec<Features>,
-    labels: Vec<u32>,
-    through_grammar: bool,
+    pub labels: Vec<u32>,
+    pub through_grammar: bool,
 }
 
 pub(super) struct Course {
     pub labels: Vec<Label>,
+    /// How many the labels have in all.
+    pub traits: usize,
     pub types: Labels,
     pub targets: Vec<Entry>,
     pub texts: Vec<Text>,
@@ -79,7 +81,7 @@ impl Course {
     pub fn new(examples: &[Example]) -> Result<Self> {
         let (mut numbers, mut labels, mut texts) = (HashMap::new(), Vec::new(), Vec::new());
         let mut classes = HashMap::<u32, BTreeMap<u32, u32>>::new();
-        let mut counts = HashMap::<_, usize>::new();
+        let (mut counts, mut trait_numbers) = (HashMap::<_, usize>::new(), HashMap::new());
         let pairs = examples.iter().flat_map(|example| example.categories.iter().zip(types_of(example)));
         pairs.for_each(|pair| *counts.entry(pair).or_default() += 1);
         for example in examples {
@@ -93,12 +95,9 @@ impl Course {
                 // The rare categories of a type share a label.
                 let index = number(&mut numbers, ((counts[&(category, ty)] > 3).then_some(category), ty));
                 if index as usize == labels.len() {
-                    labels.push(Label {
-                        ty: ty.clone(),
-                        category: category.to_lowercase(),
-                        count: 0,
-                        class: class(category, ty),
-                    });
+                    let class = class(category, ty);
+                    let traits = traits(ty, class).map(|own| number(&mut trait_numbers, own));
+                    labels.push(Label { ty: ty.clone(), category: category.to_lowercase(), count: 0, class, traits });
                 }
                 let (label, whole) = (&mut labels[index as usize], features(word)[0]);
                 label.count += 1;
@@ -118,7 +117,7 @@ impl Course {
         }
         let variations = Variations::new(&labels, &texts);
         let types = Labels::new(labels.iter().map(|label| label.ty.clone()));
-        Ok(Self { labels, types, targets: targets(examples)?, texts, classes, variations })
+        Ok(Self { labels, traits: trait_numbers.len(), types, targets: targets(examples)?, texts, classes, variations })
     }
 
     /// The commonest class of a word. In a lesson its own occurrence is left out, so that a word
@@ -154,41 +153,5 @@ impl Course {
         let words = self.variations.vary(self, text, dice).into_iter();
         let (words, labels) = words.map(|(word, label)| (self.features(&word, label), label)).unzip();
         Lesson { words, labels, through_grammar: through_grammar && text.planar }
-    }
-
-    /// The slopes of the loss by each word's logits. Adds the words' cross-entropy to `loss`.
-    pub fn slopes(&self, lesson: &Lesson, probabilities: &[Vec<f32>], loss: &mut f64) -> Result<Vec<Vec<f32>>> {
-        let mut slopes = probabilities.to_vec();
-        for (slope, &label) in slopes.iter_mut().zip(&lesson.labels) {
-            *loss -= f64::from(slope[label as usize]).ln();
-            slope[label as usize] -= 1.0;
-        }
-        if !lesson.through_grammar {
-            return Ok(slopes);
-        }
-        let (types, mut sentence, mut lattice) = (&self.types, Sentence::new(), Vec::new());
-        for (labels, &label) in probabilities.iter().zip(&lesson.labels) {
-            let (by_type, gold) = (types.by_type(labels), types.type_of[label as usize] as usize);
-            let mut kept = likeliest(&by_type, WIDTH);
-            kept.extend((!kept.contains(&gold)).then_some(gold));
-            sentence.push("", kept.iter().map(|&ty| types.entry(ty, by_type[ty])));
-            lattice.push((by_type, kept, gold));
-        }
-        sentence.set_targets(self.targets.clone());
-        let marginals = match sentence.parse(&Query::new().best(0).marginals()) {
-            Err(error) if error.kind() == ErrorKind::Limit => None,
-            answer => answer?.marginals,
-        };
-        let shares = marginals.map_or(Vec::new(), |marginals| marginals.types);
-        for (word, ((by_type, kept, gold), shares)) in lattice.into_iter().zip(shares).enumerate() {
-            let mut excess = vec![0.0; by_type.len()];
-            for (ty, (_, p)) in kept.into_iter().zip(shares) {
-                excess[ty] = GRAMMAR * (p as f32 - f32::from(ty == gold)) / by_type[ty].max(1e-30);
-            }
-            for ((slope, p), &ty) in slopes[word].iter_mut().zip(&probabilities[word]).zip(&types.type_of) {
-                *slope += excess[ty as usize] * p;
-            }
-        }
-        Ok(slopes)
     }
 }

@@ -2,24 +2,28 @@
 
 mod adam;
 mod course;
+mod dice;
+mod loss;
+mod optimiser;
 mod pupil;
+mod table;
 mod variation;
 
 use std::sync::Arc;
 use std::thread;
 
 use course::Course;
+use dice::Dice;
 use hashbrown::HashMap;
-use pupil::{Pupil, Table};
-use rand_pcg::Pcg64;
-use rand_pcg::rand_core::Rng;
+use pupil::Pupil;
+use table::Table;
 
 use super::model::Tagger;
 use super::{Example, Model};
 use crate::forest::random;
 use crate::{Budget, Result};
 
-const MEMBERS: u64 = 3;
+const MEMBERS: u64 = 4;
 
 /// How to train a [`Model`]. The same examples and settings give the same model.
 #[derive(Clone, Debug)]
@@ -31,12 +35,12 @@ pub struct Training {
 
 impl Default for Training {
     fn default() -> Self {
-        Self { epochs: 60, seed: 0, budget: Budget::default() }
+        Self { epochs: 24, seed: 0, budget: Budget::default() }
     }
 }
 
 impl Training {
-    /// Sets the number of passes over the examples. The default is 60.
+    /// Sets the number of passes over the examples. The default is 24.
     #[must_use]
     pub fn epochs(self, epochs: usize) -> Self {
         Self { epochs, ..self }
@@ -88,30 +92,4 @@ impl Training {
 pub(super) fn number<K: std::hash::Hash + Eq>(numbers: &mut HashMap<K, u32>, key: K) -> u32 {
     let fresh = numbers.len() as u32;
     *numbers.entry(key).or_insert(fresh)
-}
-
-struct Dice(Pcg64);
-
-impl Dice {
-    fn draw(&mut self) -> u64 {
-        self.0.next_u64()
-    }
-
-    /// A draw from [0, 1).
-    fn uniform(&mut self) -> f32 {
-        (self.draw() >> 40) as f32 / (1 << 24) as f32
-    }
-
-    fn pick<'a, T>(&mut self, items: &'a [T]) -> Option<&'a T> {
-        items.get((self.draw() % items.len().max(1) as u64) as usize)
-    }
-
-    fn chance(&mut self, p: f32) -> bool {
-        self.uniform() < p
-    }
-
-    /// Each element is dropped with probability `p`, and the rest make up for it.
-    fn mask<const N: usize>(&mut self, p: f32) -> [f32; N] {
-        std::array::from_fn(|_| if self.chance(p) { 0.0 } else { 1.0 / (1.0 - p) })
-    }
 }

@@ -1,136 +1,113 @@
-//! One member of the committee in training: Adam, with dropout and averaged weights.
+//! One member of the committee in training.
 
-use hashbrown::HashMap;
+use std::cmp::Reverse;
+use std::ops::Range;
 
-use super::Dice;
-use super::adam::Adam;
 use super::course::{Course, Lesson};
+use super::dice::Dice;
+use super::loss::loss;
+use super::optimiser::Optimiser;
+use super::table::Table;
 use crate::Result;
 use crate::budget::Meter;
+use crate::tagger::layer::Layer;
+use crate::tagger::lstm::INPUT;
 use crate::tagger::model::Member;
-use crate::tagger::network::{INPUT, Network, TOP};
+use crate::tagger::network::{Network, OUTPUT};
 
 /// The sentences in one step.
-const BATCH: usize = 12;
-/// The learning rates of the network and of the embeddings.
-const RATES: [f32; 2] = [0.003, 0.004];
-/// The chances that a feature, a whole word, an input and an output of the network are dropped.
-const FEATURE_DROPOUT: f32 = 0.25;
-const WORD_DROPOUT: f32 = 0.02;
-const INPUT_DROPOUT: f32 = 0.2;
-const OUTPUT_DROPOUT: f32 = 0.25;
+const BATCH: usize = 24;
+/// One value of a layer in this many survives dropout.
+const DROPOUT: f32 = 1.25;
+/// The length of the adversarial change to a sentence's inputs, beside theirs.
+const ADVERSITY: f32 = 0.07;
+/// Training leaves a member too sure of itself. With its logits divided by this, the best parse's share of
+/// the weight is about its chance of being right, on held-out English.
+const TEMPERATURE: f32 = 2.0;
 
-/// The features that have an embedding, which are those that occur twice.
-pub(super) struct Table {
-    pub rows: HashMap<u32, u32>,
-    /// By row.
-    counts: Vec<u32>,
-}
-
-impl Table {
-    pub fn new(course: &Course) -> Self {
-        let kept = course.counts().into_iter().filter(|(_, count)| *count > 1).zip(0..);
-        let (rows, counts) = kept.map(|((hash, count), row)| ((hash, row), count)).unzip();
-        Self { rows, counts }
-    }
-}
+type Inputs = Vec<[f32; INPUT]>;
 
 pub(super) struct Pupil<'a> {
     course: &'a Course,
     table: &'a Table,
     dice: Dice,
     member: Member,
-    dense: Adam,
-    sparse: Adam,
-    touched: Vec<u32>,
-    /// The sums of the embeddings and of the other weights at the ends of some epochs, and how many.
-    sums: ([Vec<f32>; 2], f32),
+    optimiser: Optimiser,
+}
+
+/// Moves a sentence's inputs the way that raises its loss fastest (Miyato, Dai and Goodfellow 2017).
+fn worsen(inputs: &mut [f32], slopes: &[f32]) {
+    let length = |vector: &[f32]| vector.iter().map(|x| x * x).sum::<f32>().sqrt();
+    let step = ADVERSITY * length(inputs) / (length(slopes) + 1e-12);
+    inputs.iter_mut().zip(slopes).for_each(|(input, slope)| *input += step * slope);
 }
 
 impl<'a> Pupil<'a> {
     pub fn new(course: &'a Course, table: &'a Table, mut dice: Dice, meter: &Meter) -> Result<Self> {
-        let size = table.counts.len() * INPUT;
-        meter.charge(5 * size_of::<f32>() * (size + Network::size(course.labels.len())))?;
-        let network = Network::random(course.labels.len(), || 2.0 * dice.uniform() - 1.0);
-        let embeddings = (0..size).map(|_| 0.1 * dice.uniform() - 0.05).collect();
-        let (dense, sparse, member) =
-            (Adam::new(network.weights.len()), Adam::new(size), Member { embeddings, network });
-        Ok(Self { course, table, dice, member, dense, sparse, touched: Vec::new(), sums: Default::default() })
+        let (labels, size) = (course.labels.len(), table.rows.len() * INPUT);
+        meter.charge(6 * size_of::<f32>() * (size + Network::shapes(labels).map(Layer::size).iter().sum::<usize>()))?;
+        let network = Network::new(labels, || dice.within(0.08));
+        let member = Member { embeddings: (0..size).map(|_| dice.within(0.005)).collect(), network };
+        Ok(Self { course, table, dice, optimiser: Optimiser::new(&member, course), member })
     }
 
     /// One pass over the course in a random order. Returns the mean loss of a word.
     pub fn study(&mut self, through_grammar: bool, meter: &Meter) -> Result<f64> {
-        let mut texts: Vec<_> = self.course.texts.iter().collect();
+        let course = self.course;
+        let mut texts: Vec<_> = course.texts.iter().collect();
         texts.sort_by_cached_key(|_| self.dice.draw());
-        let (mut loss, mut words) = (0.0, 0);
+        let (mut total, mut words) = (0.0, 0);
         for batch in texts.chunks(BATCH) {
-            for text in batch {
-                let lesson = self.course.lesson(text, through_grammar, &mut self.dice);
-                meter.tick(1000 * lesson.words.len())?;
-                words += lesson.words.len();
-                self.add_gradient(&lesson, &mut loss)?;
-            }
-            self.step();
+            let mut lessons: Vec<_> =
+                batch.iter().map(|text| course.lesson(text, through_grammar, &mut self.dice)).collect();
+            lessons.sort_by_key(|lesson| Reverse(lesson.words.len()));
+            let length: usize = lessons.iter().map(|lesson| lesson.words.len()).sum();
+            meter.tick(1000 * length)?;
+            let (loss, slopes) = self.add_gradient(&lessons, None)?;
+            self.add_gradient(&lessons, Some(slopes))?;
+            self.optimiser.step(&mut self.member, course);
+            (total, words) = (total + loss, words + length);
         }
-        Ok(loss / words as f64)
+        Ok(total / words as f64)
     }
 
-    /// Takes the weights as they stand into the average.
+    /// Reads lessons, longest first, and returns their loss and its slopes by the inputs. Given those of
+    /// an earlier reading, it makes this one harder.
+    fn add_gradient(&mut self, lessons: &[Lesson], earlier: Option<Inputs>) -> Result<(f64, Inputs)> {
+        let Self { course, table, dice, member, optimiser } = self;
+        let (mut rows, mut sentences) = (Vec::new(), Vec::<Range<usize>>::new());
+        for lesson in lessons {
+            sentences.push(rows.len()..rows.len() + lesson.words.len());
+            rows.extend(lesson.words.iter().map(|features| table.sample(features, dice)));
+        }
+        let mut inputs: Inputs = rows.iter().map(|rows| member.embed(rows)).collect();
+        if let Some(slopes) = earlier {
+            for words in &sentences {
+                worsen(inputs[words.clone()].as_flattened_mut(), slopes[words.clone()].as_flattened());
+            }
+        }
+        let (network, width) = (&member.network, member.network.layers[OUTPUT].width());
+        let pass = network.forward(inputs, &sentences, |values| dice.dropout(values, DROPOUT));
+        let (mut slopes, mut total) = (pass.probabilities.clone(), 0.0);
+        for (lesson, words) in lessons.iter().zip(sentences) {
+            let own = words.start * width..words.end * width;
+            total += loss(course, lesson, &pass.probabilities[own.clone()], &mut slopes[own])?;
+        }
+        let slopes = network.backward(&pass, &slopes, DROPOUT, &mut optimiser.gradients);
+        rows.iter().zip(&slopes).for_each(|(rows, slopes)| optimiser.add_input(rows, slopes));
+        Ok((total, slopes))
+    }
+
+    /// Takes the weights as they stand into the average, which is what the member ends with.
     pub fn remember(&mut self) {
-        for (sum, weights) in self.sums.0.iter_mut().zip([&self.member.embeddings, &self.member.network.weights]) {
-            sum.resize(weights.len(), 0.0);
-            sum.iter_mut().zip(weights).for_each(|(sum, weight)| *sum += weight);
-        }
-        self.sums.1 += 1.0;
+        self.optimiser.remember(&self.member);
     }
 
-    pub fn finish(self) -> Member {
-        let (mut member, (sums, count)) = (self.member, self.sums);
-        if count > 0.0 {
-            [member.embeddings, member.network.weights] = sums.map(|sum| sum.iter().map(|x| x / count).collect());
-        }
-        member
-    }
-
-    fn add_gradient(&mut self, lesson: &Lesson, loss: &mut f64) -> Result<()> {
-        let Self { course, table, dice, member, .. } = self;
-        let (mut rows, mut inputs, mut input_masks, mut masks) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
-        for features in &lesson.words {
-            // The rarer a feature, the more often it is hidden, to learn about unknown words.
-            let kept = if dice.chance(WORD_DROPOUT) { 0.1 } else { 1.0 - FEATURE_DROPOUT };
-            let shown = |&row: &u32| dice.chance(kept * (1.0 - 2.0 / (2.0 + table.counts[row as usize] as f32)));
-            let own: Vec<u32> =
-                features.iter().filter_map(|hash| table.rows.get(hash).copied()).filter(shown).collect();
-            let (mut input, mask) = (member.embed(&own), dice.mask::<INPUT>(INPUT_DROPOUT));
-            input.iter_mut().zip(&mask).for_each(|(x, mask)| *x *= mask);
-            let mut top = dice.mask::<TOP>(OUTPUT_DROPOUT);
-            top[TOP - 1] = 1.0;
-            rows.push(own);
-            inputs.push(input);
-            input_masks.push(mask);
-            masks.push(top);
-        }
-        let pass = member.network.forward(&inputs, &masks);
-        let slopes = course.slopes(lesson, &pass.probabilities, loss)?;
-        let back = member.network.backward(&pass, &masks, &slopes, &mut self.dense.gradient);
-        for ((rows, slope), mask) in rows.into_iter().zip(back).zip(input_masks) {
-            for &row in &rows {
-                let gradient = self.sparse.gradient[row as usize * INPUT..].iter_mut();
-                gradient.zip(slope.iter().zip(&mask)).for_each(|(sum, (slope, mask))| *sum += slope * mask);
-            }
-            self.touched.extend(rows);
-        }
-        Ok(())
-    }
-
-    fn step(&mut self) {
-        let Member { embeddings, network } = &mut self.member;
-        let all = 0..network.weights.len();
-        self.dense.step(&mut network.weights, all, RATES[0]);
-        self.touched.sort_unstable();
-        self.touched.dedup();
-        for row in self.touched.drain(..).map(|row| row as usize) {
-            self.sparse.step(embeddings, row * INPUT..(row + 1) * INPUT, RATES[1]);
-        }
+    pub fn finish(mut self) -> Member {
+        self.optimiser.finish(&mut self.member);
+        self.table.discount(&mut self.member.embeddings);
+        let output = &mut self.member.network.layers[OUTPUT];
+        output.change(|weights| weights.iter_mut().for_each(|weight| *weight /= TEMPERATURE));
+        self.member
     }
 }

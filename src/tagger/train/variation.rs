@@ -1,7 +1,9 @@
 //! A corpus of plain sentences lacks much that people write. Its texts are varied to make up for that.
 
-use super::Dice;
+use hashbrown::HashSet;
+
 use super::course::{Course, Label, Text};
+use super::dice::Dice;
 use crate::pregroup::Parse;
 
 type Words = Vec<(String, u32)>;
@@ -9,14 +11,23 @@ type Words = Vec<(String, u32)>;
 pub(super) struct Variations {
     /// The commonest label of type `n n.l` that is no determiner's.
     adjective: Option<u32>,
+    /// Each occurrence of a word with that label, and of one that joins two such.
+    adjectives: Words,
+    conjunctions: Words,
     /// Each occurrence of a relative pronoun that stands for a subject, and for an object.
     pronouns: [Words; 2],
     /// The texts that are just a subject and a verb phrase.
     clauses: Vec<usize>,
+    /// The words that take an adjective. A noun after one keeps its determiner, lest it look like that.
+    copulas: HashSet<String>,
 }
 
 fn is_determiner(label: &Label) -> bool {
     matches!(label.category.as_str(), "np/n" | "np[nb]/n")
+}
+
+fn is_copula(label: &Label) -> bool {
+    [r"/(s:adj\np)", r"/(s[adj]\np)"].iter().any(|end| label.category.ends_with(end))
 }
 
 /// The word that takes the subject and gives the sentence its `s`.
@@ -30,12 +41,17 @@ impl Variations {
     pub fn new(labels: &[Label], texts: &[Text]) -> Self {
         let adjectives =
             labels.iter().zip(0..).filter(|(label, _)| label.ty.as_str() == "n n.l" && !is_determiner(label));
-        let of_type = |ty: &str| {
-            let words = texts.iter().flat_map(|text| &text.words);
-            words.filter(|(_, label)| labels[*label as usize].ty.as_str() == ty).cloned().collect()
-        };
+        let adjective = adjectives.max_by_key(|(label, _)| label.count).map(|(_, index)| index);
+        let words = || texts.iter().flat_map(|text| &text.words);
+        let of_type = |ty| words().filter(|(_, label)| labels[*label as usize].ty.as_str() == ty).cloned().collect();
         Self {
-            adjective: adjectives.max_by_key(|(label, _)| label.count).map(|(_, index)| index),
+            copulas: words()
+                .filter(|(_, label)| is_copula(&labels[*label as usize]))
+                .map(|word| word.0.clone())
+                .collect(),
+            adjective,
+            adjectives: words().filter(|(_, label)| Some(*label) == adjective).cloned().collect(),
+            conjunctions: of_type("n n.r n n.l n.l.l n.l"),
             pronouns: ["n.r n s.l n", "n.r n n.l.l s.l"].map(of_type),
             clauses: (0..texts.len()).filter(|&index| texts[index].verb.is_some()).collect(),
         }
@@ -48,9 +64,9 @@ impl Variations {
         let label = |(_, index): &(String, u32)| &course.labels[*index as usize];
         let end = text.words.iter().rposition(|word| !label(word).ty.simples().is_empty())?;
         let (subject, verb, object) = (&text.words[..at], &text.words[at..=at], &text.words[at + 1..=end]);
-        let of_object = label(&verb[0]).ty.as_str() == "n.r s n.l" && dice.chance(0.6);
+        let of_object = label(&verb[0]).ty.as_str() == "n.r s n.l" && dice.chance(0.8);
         // Far more texts can lose their subject than their object.
-        if !of_object && dice.chance(0.6) {
+        if !of_object && dice.chance(0.8) {
             return None;
         }
         let (head, clause) = if of_object { (object, [subject, verb]) } else { (subject, [verb, object]) };
@@ -61,12 +77,19 @@ impl Variations {
         (label(head.last()?).category == "n").then_some(words)
     }
 
-    /// Now and then, the text as a relative clause, with no last stop, no determiners, no capitals
-    /// or all of them, or with the words of a name apart.
+    /// "an old book" as "an old and rare book".
+    fn coordinate(&self, words: &mut Words, dice: &mut Dice) -> Option<()> {
+        let after = 1 + words.iter().position(|(_, index)| Some(*index) == self.adjective)?;
+        words.splice(after..after, [dice.pick(&self.conjunctions)?.clone(), dice.pick(&self.adjectives)?.clone()]);
+        Some(())
+    }
+
+    /// Now and then, the text as a relative clause, with a second adjective, no last stop, no
+    /// determiners, no capitals or all of them, or with the words of a name apart.
     pub fn vary(&self, course: &Course, text: &Text, dice: &mut Dice) -> Words {
         let (mut words, label) = (text.words.clone(), |index: u32| &course.labels[index as usize]);
         let mut no_determiners = 0.05;
-        if dice.chance(0.25)
+        if dice.chance(0.2)
             && let Some(phrase) = self.relative_clause(course, text, dice)
         {
             // Alone, or as the subject of another text.
@@ -75,6 +98,12 @@ impl Variations {
             let stop = host.words.iter().rev().take_while(|(_, index)| label(*index).ty.simples().is_empty()).count();
             let rest = if alone { host.words.len() - stop } else { host.verb.unwrap_or(0) };
             (words, no_determiners) = ([&phrase, &host.words[rest..]].concat(), if alone { 0.5 } else { 0.1 });
+        }
+        if dice.chance(0.05) {
+            self.coordinate(&mut words, dice);
+        }
+        if words.windows(2).any(|pair| self.copulas.contains(&pair[0].0) && is_determiner(label(pair[1].1))) {
+            no_determiners = 0.0;
         }
         if dice.chance(0.1) && words.len() > 1 {
             words.pop_if(|(_, index)| label(*index).ty.simples().is_empty());
