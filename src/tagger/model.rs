@@ -77,7 +77,7 @@ impl Tagger {
         let rows: Vec<_> = words.iter().map(|word| self.rows_of(word)).collect();
         let (whole, width) = (0..words.len(), padded(self.labels.type_of.len()));
         let (mut sums, mut asked) = (vec![vec![0.0; self.labels.types.len()]; words.len()], 0.0);
-        let others = self.members.len() as f32 - 1.0;
+        let others = (self.members.len() - 1).max(1) as f32;
         for member in &self.members {
             let inputs = rows.iter().map(|rows| member.embed(rows)).collect();
             let pass = member.network.forward(inputs, std::slice::from_ref(&whole), |_| ());
@@ -190,5 +190,32 @@ impl Model {
             }
         }
         Ok(lattice(WIDTHS[0]))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The probability of `n` for any word, if each member gives it one of these and `s` the rest.
+    fn verdict(opinions: &[f32]) -> f32 {
+        let member = |&p: &f32| {
+            let mut network = Network::new(2, || 0.0);
+            let output = network.layers.last_mut().unwrap();
+            output.change(|weights| *weights.last_mut().unwrap() = ((1.0 - p) / p).ln());
+            Member { embeddings: Vec::new(), network }
+        };
+        let labels = Labels::new(["n", "s"].into_iter().map(|ty| ty.parse().unwrap()));
+        let members = opinions.iter().map(member).collect();
+        Tagger { labels, classes: HashMap::new(), rows: HashMap::new(), members }.tag(&["word".into()])[0][0]
+    }
+
+    #[test]
+    fn members_are_asked_until_one_type_leads() {
+        let cases: [(&[f32], f32); 4] =
+            [(&[0.6], 0.6), (&[0.95, 0.1, 0.1], 0.95), (&[0.8, 0.9, 0.1], 0.85), (&[0.8, 0.3, 0.1], 0.4)];
+        for (opinions, mean) in cases {
+            assert!((verdict(opinions) - mean).abs() < 1e-4, "{opinions:?}");
+        }
     }
 }

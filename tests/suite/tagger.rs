@@ -118,6 +118,7 @@ fn english_that_has_been_hard_for_others() {
         ("Close the door", "n.r s", 0, "n.r s n.l"),
         ("book that student reads", "n", 1, "n.r n n.l.l s.l"),
         ("Reading old and rare books is good for the mind.", "s", 5, "n.r s s.l n"),
+        ("Reading old and rare books is good for the mind.", "s", 2, "n n.r n n.l n.l.l n.l"),
     ] {
         let parse = model.sentence(text).unwrap().best().unwrap().unwrap();
         assert_eq!((parse.target.as_str(), parse.types[word].as_str()), (target, ty), "{text}: {}", shown(&parse));
@@ -132,4 +133,17 @@ fn no_two_parses_print_alike() {
     let printed: Vec<_> = parses.map(|parse| (shown(&parse), parse.links)).collect();
     assert!(printed.len() > 5);
     assert_eq!(printed.iter().collect::<std::collections::HashSet<_>>().len(), printed.len());
+}
+
+#[cfg(feature = "english")]
+#[test]
+fn an_object_relative_clause_may_have_any_subject() {
+    let model = Model::english().unwrap();
+    for subject in ["Bob", "she", "the farmer"] {
+        for (verb, rest) in [("rides", "is old"), ("found", "eats grass"), ("likes", "sleeps")] {
+            let text = format!("The horse that {subject} {verb} {rest}.");
+            let parse = model.sentence(&text).unwrap().best().unwrap().unwrap();
+            assert_eq!(parse.types[2].as_str(), "n.r n n.l.l s.l", "{text}: {}", shown(&parse));
+        }
+    }
 }

@@ -1,18 +1,24 @@
 //! A corpus of plain sentences lacks much that people write. Its texts are varied to make up for that.
 
+use std::collections::BTreeSet;
+
 use hashbrown::HashSet;
 
 use super::course::{Course, Label, Text};
 use super::dice::Dice;
 use crate::pregroup::Parse;
 
+/// The category of an adjective after a copula, as corpora write it.
+const PREDICATES: [&str; 2] = [r"s:adj\np", r"s[adj]\np"];
+
 type Words = Vec<(String, u32)>;
 
 pub(super) struct Variations {
     /// The commonest label of type `n n.l` that is no determiner's.
     adjective: Option<u32>,
-    /// Each occurrence of a word with that label, and of one that joins two such.
+    /// The words with that label that also follow a copula, and so are no nouns. They are sorted.
     adjectives: Words,
+    /// Each occurrence of a word that joins two of them.
     conjunctions: Words,
     /// Each occurrence of a relative pronoun that stands for a subject, and for an object.
     pronouns: [Words; 2],
@@ -27,7 +33,7 @@ fn is_determiner(label: &Label) -> bool {
 }
 
 fn is_copula(label: &Label) -> bool {
-    [r"/(s:adj\np)", r"/(s[adj]\np)"].iter().any(|end| label.category.ends_with(end))
+    PREDICATES.iter().any(|predicate| label.category.ends_with(&format!("/({predicate})")))
 }
 
 /// The word that takes the subject and gives the sentence its `s`.
@@ -44,13 +50,17 @@ impl Variations {
         let adjective = adjectives.max_by_key(|(label, _)| label.count).map(|(_, index)| index);
         let words = || texts.iter().flat_map(|text| &text.words);
         let of_type = |ty| words().filter(|(_, label)| labels[*label as usize].ty.as_str() == ty).cloned().collect();
+        let predicates = words().filter(|(_, label)| PREDICATES.contains(&labels[*label as usize].category.as_str()));
+        let predicates: HashSet<_> = predicates.map(|(word, _)| word).collect();
+        let adjectives: BTreeSet<_> =
+            words().filter(|(word, label)| Some(*label) == adjective && predicates.contains(word)).cloned().collect();
         Self {
             copulas: words()
                 .filter(|(_, label)| is_copula(&labels[*label as usize]))
                 .map(|word| word.0.clone())
                 .collect(),
             adjective,
-            adjectives: words().filter(|(_, label)| Some(*label) == adjective).cloned().collect(),
+            adjectives: adjectives.into_iter().collect(),
             conjunctions: of_type("n n.r n n.l n.l.l n.l"),
             pronouns: ["n.r n s.l n", "n.r n n.l.l s.l"].map(of_type),
             clauses: (0..texts.len()).filter(|&index| texts[index].verb.is_some()).collect(),
@@ -79,7 +89,7 @@ impl Variations {
 
     /// "an old book" as "an old and rare book".
     fn coordinate(&self, words: &mut Words, dice: &mut Dice) -> Option<()> {
-        let after = 1 + words.iter().position(|(_, index)| Some(*index) == self.adjective)?;
+        let after = 1 + words.iter().position(|word| self.adjectives.binary_search(word).is_ok())?;
         words.splice(after..after, [dice.pick(&self.conjunctions)?.clone(), dice.pick(&self.adjectives)?.clone()]);
         Some(())
     }
@@ -89,7 +99,7 @@ impl Variations {
     pub fn vary(&self, course: &Course, text: &Text, dice: &mut Dice) -> Words {
         let (mut words, label) = (text.words.clone(), |index: u32| &course.labels[index as usize]);
         let mut no_determiners = 0.05;
-        if dice.chance(0.2)
+        if dice.chance(0.1)
             && let Some(phrase) = self.relative_clause(course, text, dice)
         {
             // Alone, or as the subject of another text.
@@ -99,7 +109,7 @@ impl Variations {
             let rest = if alone { host.words.len() - stop } else { host.verb.unwrap_or(0) };
             (words, no_determiners) = ([&phrase, &host.words[rest..]].concat(), if alone { 0.5 } else { 0.1 });
         }
-        if dice.chance(0.05) {
+        if dice.chance(0.1) {
             self.coordinate(&mut words, dice);
         }
         if words.windows(2).any(|pair| self.copulas.contains(&pair[0].0) && is_determiner(label(pair[1].1))) {
@@ -111,7 +121,7 @@ impl Variations {
         if dice.chance(no_determiners) && !words.iter().all(|(_, index)| is_determiner(label(*index))) {
             words.retain(|(_, index)| !is_determiner(label(*index)));
         }
-        if let Some(adjective) = self.adjective.filter(|_| dice.chance(0.25)) {
+        if let Some(adjective) = self.adjective.filter(|_| dice.chance(0.15)) {
             for (word, index) in std::mem::take(&mut words) {
                 let is_noun = label(index).ty.as_str() == "n";
                 let (modifiers, head) = word.rsplit_once('~').filter(|_| is_noun).unwrap_or(("", &word));
