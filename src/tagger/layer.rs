@@ -4,7 +4,7 @@ use super::matrix::{Matrix, Panels, padded};
 
 #[derive(Clone, Debug)]
 pub(super) struct Layer {
-    pub inputs: usize,
+    inputs: usize,
     pub outputs: usize,
     /// A row for each output, and then each output's bias.
     weights: Vec<f32>,
@@ -43,6 +43,10 @@ impl Layer {
         Matrix::new(&self.weights[..self.inputs * self.outputs], self.inputs)
     }
 
+    fn unpadded<'a>(&self, outputs: &'a [f32]) -> Matrix<'a> {
+        Matrix::new(outputs, self.width()).first_columns(self.outputs)
+    }
+
     /// A row of outputs for each row of inputs.
     pub fn apply(&self, inputs: Matrix) -> Vec<f32> {
         let mut outputs = vec![0.0; inputs.rows() * self.width()];
@@ -66,14 +70,14 @@ impl Layer {
     pub fn add_gradient(&self, inputs: Matrix, slopes: &[f32], gradient: &mut [f32]) {
         let (matrix, biases) = gradient.split_at_mut(self.inputs * self.outputs);
         slopes.chunks_exact(self.width()).for_each(|row| add(biases, row));
-        Matrix::new(slopes, self.width()).columns(0..self.outputs).transposed().multiply(&inputs.into(), matrix);
+        self.unpadded(slopes).transposed().multiply(&inputs.into(), matrix);
     }
 
     /// As [`Self::add_gradient`], and returns the slopes by the inputs.
     pub fn backward(&self, inputs: Matrix, slopes: &[f32], gradient: &mut [f32]) -> Vec<f32> {
         self.add_gradient(inputs, slopes, gradient);
         let mut back = vec![0.0; inputs.rows() * self.inputs];
-        Matrix::new(slopes, self.width()).columns(0..self.outputs).multiply(&self.reversed(), &mut back);
+        self.unpadded(slopes).multiply(&self.reversed(), &mut back);
         back
     }
 }

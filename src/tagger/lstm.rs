@@ -23,29 +23,21 @@ pub(super) struct Reading {
     /// Each row's place in the batch.
     pub words: Vec<usize>,
     pub states: Vec<State>,
-    /// The rows of each time step.
-    steps: Vec<Range<usize>>,
+    /// For each time step, its rows, and where the same sentences' rows begin in the step before.
+    steps: Vec<(Range<usize>, Option<usize>)>,
     inputs: Vec<[f32; INPUT]>,
     gates: Vec<f32>,
     memories: Vec<State>,
 }
 
-impl Reading {
-    /// For each time step, its rows, and where the same sentences' rows begin in the step before.
-    fn steps(&self) -> Vec<(Range<usize>, Option<usize>)> {
-        let before = std::iter::once(None).chain(self.steps.iter().map(|step| Some(step.start)));
-        self.steps.iter().cloned().zip(before).collect()
-    }
-}
-
 impl Lstm<'_> {
     /// `sentences` are ranges of `inputs`, longest first.
     pub fn read(&self, inputs: &[[f32; INPUT]], sentences: &[Range<usize>], backwards: bool) -> Reading {
-        let (mut words, mut steps) = (Vec::with_capacity(inputs.len()), Vec::new());
+        let (mut words, mut steps, mut before) = (Vec::with_capacity(inputs.len()), Vec::new(), None);
         for time in 0..sentences.first().map_or(0, Range::len) {
             let (start, unfinished) = (words.len(), sentences.iter().take_while(|sentence| sentence.len() > time));
             words.extend(unfinished.map(|words| if backwards { words.end - 1 - time } else { words.start + time }));
-            steps.push(start..words.len());
+            steps.push((start..words.len(), before.replace(start)));
         }
         let inputs: Vec<_> = words.iter().map(|&word| inputs[word]).collect();
         let (gates, states) = (self.0.apply(Matrix::of(&inputs)), vec![[0.0; STATE]; words.len()]);
@@ -59,7 +51,7 @@ impl Lstm<'_> {
 
     #[inline(always)]
     fn recur(&self, reading: &mut Reading) {
-        for (rows, before) in reading.steps() {
+        for (rows, before) in reading.steps.iter().cloned() {
             let all = &mut reading.gates[rows.start * GATES..rows.end * GATES];
             if let Some(before) = before {
                 self.1.add_to(Matrix::of(&reading.states[before..][..rows.len()]), all);
@@ -84,7 +76,7 @@ impl Lstm<'_> {
         let (reversed, count) = (self.1.reversed(), states.len());
         let (mut gates, mut memories) = (vec![[0.0; GATES]; count], vec![[0.0; STATE]; count]);
         let mut last_states = vec![[0.0; STATE]; count];
-        for (rows, before) in reading.steps().into_iter().rev() {
+        for (rows, before) in reading.steps.iter().cloned().rev() {
             for (sentence, row) in rows.clone().enumerate() {
                 let (mut memory, before) = (memories[row], before.map(|before| before + sentence));
                 let last_memory = before.map_or([0.0; STATE], |before| reading.memories[before]);
@@ -113,7 +105,7 @@ impl Lstm<'_> {
                 Matrix::of(&gates[rows.clone()]).multiply(&reversed, states[before..][..rows.len()].as_flattened_mut());
             }
         }
-        let later = reading.steps.first().map_or(0, |first| first.end)..;
+        let later = reading.steps.first().map_or(0, |(first, _)| first.end)..;
         self.1.add_gradient(Matrix::of(&last_states[later.clone()]), gates[later].as_flattened(), &mut gradients[1]);
         self.0.backward(Matrix::of(&reading.inputs), gates.as_flattened(), &mut gradients[0])
     }

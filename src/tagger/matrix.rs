@@ -1,7 +1,5 @@
 //! Products of matrices. Sums run in one order whatever the width of the machine's vectors.
 
-use std::ops::Range;
-
 use pulp::Simd;
 
 /// The columns in a panel: twice the widest vector.
@@ -25,10 +23,9 @@ impl<'a> Matrix<'a> {
         Self::new(rows.as_flattened(), N)
     }
 
-    /// The columns in `range` alone.
-    pub fn columns(self, range: Range<usize>) -> Self {
-        let values = self.values.get(range.start * self.strides[1]..).unwrap_or_default();
-        Self { values, shape: [self.shape[0], range.len()], ..self }
+    /// The first `count` columns alone.
+    pub fn first_columns(self, count: usize) -> Self {
+        Self { shape: [self.shape[0], count], ..self }
     }
 
     pub fn rows(self) -> usize {

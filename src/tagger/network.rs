@@ -139,7 +139,7 @@ mod tests {
 
     fn assert_slope(slope: f32, loss_after: impl Fn(f32) -> f32) {
         let difference = (loss_after(0.01) - loss_after(-0.01)) / 0.02;
-        assert!((slope - difference).abs() < 2e-3 * (1.0 + slope.abs()), "{slope} is not {difference}");
+        assert!((slope - difference).abs() < 1e-3, "{slope} is not {difference}");
     }
 
     #[test]

@@ -33,7 +33,8 @@ fn is_determiner(label: &Label) -> bool {
 }
 
 fn is_copula(label: &Label) -> bool {
-    PREDICATES.iter().any(|predicate| label.category.ends_with(&format!("/({predicate})")))
+    let argument = label.category.strip_suffix(')').and_then(|rest| rest.rsplit_once("/("));
+    argument.is_some_and(|(_, argument)| PREDICATES.contains(&argument))
 }
 
 /// The word that takes the subject and gives the sentence its `s`.
