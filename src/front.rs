@@ -4,8 +4,9 @@
 use std::path::Path;
 
 use crate::error::quote;
-use crate::format::{extension, read_entries, read_goals, read_text};
-use crate::tagger::{Model, write_atomically};
+use crate::format::{read_entries, read_goals};
+use crate::tagger::Model;
+use crate::text::{extension, read_text, write_atomically};
 use crate::{Answer, Error, Query, Result, lambek, lcfrs, pregroup};
 
 const EXTENSIONS: &str = ".pg, .lambek, .cfg, .pcfg, .pmcfg, .rules or .model";

@@ -25,11 +25,14 @@
 //! | layer | job |
 //! | --- | --- |
 //! | [`Grammar`], [`Sentence`], [`Parse`], [`report`] | One front for every formalism |
-//! | [`mod@format`], [`draw`], [`tagger`] | Text to grammars; parses to pictures; plain English, and learning weights |
+//! | [`learn`], [`corpus`] | Training and EM; treebanks, and scores against them |
+//! | [`tagger`] | Plain text to weighted types and links |
+//! | [`mod@format`], [`draw`] | Text to grammars; parses to pictures |
 //! | [`pregroup`], [`lcfrs`], [`lambek`] | The items and rules of a formalism, and its special engines |
 //! | [`deduction`] | Any deduction system, on the agenda |
 //! | [`forest`] | All derivations, packed |
 //! | [`algebra`] | What is computed over them |
+//! | [`text`] | Bytes to lines, sentences and tokens |
 //!
 //! The library never prints, and bad input is an [`Error`], never a panic.
 
@@ -40,31 +43,27 @@ pub mod algebra;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+pub mod corpus;
 pub mod deduction;
 pub mod draw;
 pub mod forest;
 pub mod format;
 pub mod lambek;
 pub mod lcfrs;
+pub mod learn;
 pub mod pregroup;
 pub mod report;
 pub mod tagger;
+pub mod text;
 
-mod answer;
 mod budget;
 mod error;
 mod front;
 mod limits;
-mod marginals;
 mod query;
-mod why;
-mod words;
 
 pub use algebra::Weight;
-pub use answer::{Answer, Parses};
 pub use budget::Budget;
 pub use error::{Error, ErrorKind, Result};
 pub use front::{Grammar, Parse, Sentence};
-pub use marginals::Marginals;
-pub use query::{Engine, Query};
-pub use why::{Piece, Unknown, Why};
+pub use query::{Answer, Engine, Marginals, Parses, Piece, Query, Unknown, Why};

@@ -7,7 +7,7 @@ use clap::Args;
 
 use super::corpus::{Corpora, Tally};
 use super::{Run, Status};
-use crate::format::extension;
+use crate::text::extension;
 use crate::{Error, Grammar};
 
 #[derive(Args)]

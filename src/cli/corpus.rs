@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::{Run, Status, Stop, tell};
-use crate::format::Lines;
-use crate::tagger::{Example, read_corpus};
+use crate::corpus::{Example, read_corpus};
+use crate::text::Lines;
 
 #[derive(Args)]
 pub struct Corpora {

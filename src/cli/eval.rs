@@ -8,7 +8,7 @@ use serde_json::json;
 use super::Run;
 use super::corpus::Corpora;
 use super::options::{BudgetOptions, GrammarOptions, Plain};
-use crate::tagger::Evaluation;
+use crate::corpus::Evaluation;
 use crate::{Error, Grammar};
 
 #[derive(Args)]

@@ -3,7 +3,7 @@
 use std::io::{self, IsTerminal};
 use std::path::Path;
 
-use crate::format::{Lines, extension};
+use crate::text::{Lines, extension};
 use crate::{Error, Result};
 
 /// Numbered lines that are not blank.

@@ -10,8 +10,8 @@ use super::input::Input;
 use super::options::{BudgetOptions, GrammarOptions};
 use super::{Run, Status, tell};
 use crate::Error;
-use crate::format::extension;
-use crate::tagger::{Em, Training};
+use crate::learn::{Em, Training};
+use crate::text::extension;
 
 #[derive(Args)]
 #[command(mut_arg("grammar", |arg| arg.help("Re-estimate this grammar by EM; the corpora are then raw sentences, one a line")))]

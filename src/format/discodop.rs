@@ -2,9 +2,9 @@
 
 use hashbrown::{HashMap, HashSet};
 
-use super::lines::{at, numbered};
 use crate::error::quote;
 use crate::lcfrs::{Grammar, Rule, Symbol};
+use crate::text::{at, numbered};
 use crate::{Error, Result, Weight};
 
 /// A C hexadecimal float after its `0x`, such as `1.8p-3`.

@@ -3,8 +3,8 @@
 use std::str::FromStr;
 
 use super::lexicon::{Line, alternatives, expect_end, read_line, take_weight, unknown_directive};
-use super::lines::{at, numbered};
 use crate::lambek::{Category, Entry, Lexicon};
+use crate::text::{at, numbered};
 use crate::{Error, Result, Weight};
 
 /// Reads `category [weight] = term | …` from `text`, a slice of `line`. The weight may also come
@@ -41,7 +41,7 @@ fn read_setting(lexicon: &mut Lexicon, line: &str) -> Result<()> {
                 .filter(|(atom, _)| atom.parse::<Category>().is_ok() && !atom.contains(['/', '\\', '*', '(']));
             let (atom, ty) = parts
                 .ok_or_else(|| at(line, rest, Error::input("expected an atom and its type, as in `n = e -> t`")))?;
-            lexicon.set_type(&crate::words::compose(atom.trim()), ty).map_err(|error| at(line, ty, error))?;
+            lexicon.set_type(&crate::text::compose(atom.trim()), ty).map_err(|error| at(line, ty, error))?;
         }
         Line::Directive("%notation", "ccg" | "result-first") => lexicon.result_first = true,
         Line::Directive("%notation", "lambek") => lexicon.result_first = false,

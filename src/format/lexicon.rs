@@ -2,8 +2,8 @@
 
 use std::fmt::{self, Write};
 
-use super::lines::at;
 use crate::error::quote;
+use crate::text::at;
 use crate::{Error, Result, Weight};
 
 pub(super) enum Line<'a> {

@@ -3,7 +3,6 @@
 mod discodop;
 mod lambek;
 mod lexicon;
-mod lines;
 mod nltk;
 mod pg;
 mod pmcfg;
@@ -11,8 +10,9 @@ mod tagged;
 
 pub(crate) use lambek::read_goals;
 pub(crate) use lexicon::read_quoted;
-pub use lines::{Lines, read_text};
-pub(crate) use lines::{at, extension, unzip};
 pub(crate) use pg::{read_entries, read_order};
 pub use tagged::read_tagged;
 pub(crate) use tagged::{read_id, read_record};
+
+#[doc(no_inline)]
+pub use crate::text::{Lines, read_text};

@@ -4,9 +4,9 @@ use std::fmt::Write;
 
 use hashbrown::HashMap;
 
-use super::lines::{at, numbered};
 use crate::error::quote;
 use crate::lcfrs::{Grammar, Rule, Symbol};
+use crate::text::{at, numbered};
 use crate::{Error, Result, Weight};
 
 fn starts_name(c: char) -> bool {
@@ -17,7 +17,7 @@ fn starts_name(c: char) -> bool {
 /// another arrow follows.
 fn name(text: &str, left_side: bool) -> Option<(&str, &str)> {
     let continues = |c: char| {
-        starts_name(c) || matches!(c, '^' | '<' | '>' | '-') || (c > '\u{2ff}' && crate::words::is_name_char(c))
+        starts_name(c) || matches!(c, '^' | '<' | '>' | '-') || (c > '\u{2ff}' && crate::text::is_name_char(c))
     };
     let mut end = text.find(|c| !continues(c)).unwrap_or(text.len());
     if left_side && !text[end..].trim_start().starts_with("->") {

@@ -5,10 +5,10 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::lexicon::{Line, alternatives, expect_end, read_line, take_weight, unknown_directive, write_word};
-use super::lines::{at, numbered};
 use crate::error::quote;
 use crate::limits::check_entries;
 use crate::pregroup::{Dictionary, Entry, Order};
+use crate::text::{at, numbered};
 use crate::{Error, Result, Weight};
 
 /// Reads `type [weight] | type …` from `text`, a slice of `line`.

@@ -4,9 +4,9 @@ use std::fmt::Write;
 use std::sync::Arc;
 
 use super::lexicon::read_quoted;
-use super::lines::{at, numbered};
 use crate::draw::visible;
 use crate::lcfrs::{Grammar, Reduct, Rule, Symbol};
+use crate::text::{at, numbered};
 use crate::{Error, Result, Weight};
 
 fn ends_token(c: char) -> bool {

@@ -8,11 +8,11 @@ use serde::Deserialize;
 use serde::de::{self, Deserializer, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
-use super::lines::at;
 use crate::error::quote;
 use crate::limits::check_words;
 use crate::pregroup::{Entry, Order, Sentence, Type};
-use crate::words::compose;
+use crate::text::at;
+use crate::text::compose;
 use crate::{Error, Result, Weight};
 
 /// Reads one line of a `.jsonl` file.

@@ -10,7 +10,7 @@ use super::Frame;
 use crate::error::quote;
 use crate::limits::{ATOMS, NESTING};
 use crate::pregroup::{Simple, Type};
-use crate::words::{compose, is_name_char};
+use crate::text::{compose, is_name_char};
 use crate::{Error, Result};
 
 /// A category: `a/b` seeks `b` on its right, `b\a` seeks `b` on its left, and `a*b` is a product.

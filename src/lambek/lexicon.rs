@@ -10,7 +10,7 @@ use super::sentence::Choice;
 use super::{Category, Sentence, Term, TypeMap};
 use crate::limits::check_entries;
 use crate::pregroup::{self, Dictionary, Type};
-use crate::words::{Token, compose};
+use crate::text::{Token, compose};
 use crate::{Error, Result, Weight};
 
 /// A category with a weight and perhaps a meaning.

@@ -15,8 +15,8 @@ use crate::algebra::MMonoid;
 use crate::budget::Meter;
 use crate::deduction::saturate;
 use crate::forest::{Forest, Posterior};
-use crate::format::at;
 use crate::limits::check_words;
+use crate::text::at;
 use crate::{Answer, Engine, Error, ErrorKind, Marginals, Query, Result, Weight, Why, pregroup};
 
 /// An entry at a place, or a goal, which stands as one more word.

@@ -8,7 +8,7 @@ use hashbrown::HashSet;
 use super::category::check_depth;
 use crate::error::quote;
 use crate::format::read_quoted;
-use crate::words::is_name_char;
+use crate::text::is_name_char;
 use crate::{Error, Result};
 
 /// A λ-term, written with `\x y. t`, application, `<t, u>`, `fst t` and `snd t`. A name that no `\`

@@ -7,7 +7,7 @@ use super::normalise::deeper;
 use super::{Category, Term};
 use crate::budget::Meter;
 use crate::error::quote;
-use crate::words::is_name_char;
+use crate::text::is_name_char;
 use crate::{Budget, Error, Result};
 
 #[derive(Clone, Debug)]

@@ -8,7 +8,7 @@ use super::binarise::Tables;
 use super::{Rule, Sentence};
 use crate::error::quote;
 use crate::limits::LCFRS_WORDS;
-use crate::words::{Token, compose};
+use crate::text::{Token, compose};
 use crate::{Error, Result};
 
 /// A weighted LCFRS of any rank and fan-out. It is cheap to clone.

@@ -3,7 +3,7 @@
 use smol_str::SmolStr;
 
 use crate::error::quote;
-use crate::words::compose;
+use crate::text::compose;
 use crate::{Error, Weight};
 
 /// One symbol in a component of a rule's yield.

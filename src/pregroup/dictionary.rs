@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::sentence::distinct;
 use super::{Entry, Order, Sentence};
 use crate::Result;
-use crate::words::{Token, compose};
+use crate::text::{Token, compose};
 
 pub(super) type Vocabulary = Arc<BTreeMap<String, Vec<Entry>>>;
 

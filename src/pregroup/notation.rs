@@ -5,7 +5,7 @@ use std::str::FromStr;
 use super::{Simple, Type};
 use crate::error::quote;
 use crate::limits::{ADJOINTS, NESTING, TYPE_LENGTH};
-use crate::words::{compose, is_name_char};
+use crate::text::{compose, is_name_char};
 use crate::{Error, Result};
 
 impl FromStr for Type {

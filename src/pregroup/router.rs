@@ -8,11 +8,11 @@ use super::sweep::Chart;
 use super::swept::Swept;
 use super::{Parse, Sentence, Step};
 use crate::algebra::{Inside, MMonoid, Recognition, Tropical};
-use crate::answer::Parses;
 use crate::budget::Meter;
 use crate::deduction::{Agenda, saturate};
 use crate::forest::{Enumeration, Forest, Posterior, Sampler};
 use crate::query::Listing;
+use crate::query::Parses;
 use crate::{Answer, Engine, Error, ErrorKind, Marginals, Query, Result};
 
 impl Sentence {

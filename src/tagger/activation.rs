@@ -13,12 +13,12 @@ fn exp(x: f32) -> f32 {
 }
 
 #[inline(always)]
-pub(super) fn sigmoid(x: f32) -> f32 {
+pub(crate) fn sigmoid(x: f32) -> f32 {
     1.0 / (1.0 + exp(-x))
 }
 
 #[inline(always)]
-pub(super) fn tanh(x: f32) -> f32 {
+pub(crate) fn tanh(x: f32) -> f32 {
     2.0 * sigmoid(2.0 * x) - 1.0
 }
 
@@ -31,7 +31,7 @@ fn reduce(values: &[f32], start: f32, combine: impl Fn(f32, f32) -> f32) -> f32 
 }
 
 /// Turns the first `labels` of each row from logits into probabilities.
-pub(super) fn softmax(rows: &mut [f32], labels: usize) {
+pub(crate) fn softmax(rows: &mut [f32], labels: usize) {
     pulp::Arch::new().dispatch(
         #[inline(always)]
         || {

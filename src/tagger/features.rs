@@ -3,13 +3,13 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use super::tokenize::fold;
 use crate::pregroup::Type;
+use crate::text::fold;
 
-pub(super) type Features = SmallVec<[u32; 12]>;
+pub(crate) type Features = SmallVec<[u32; 12]>;
 
 /// The class of a word that the corpus lacks.
-pub(super) const UNKNOWN: u32 = 0;
+pub(crate) const UNKNOWN: u32 = 0;
 
 /// FNV-1a.
 fn hash(kind: u8, text: &str) -> u32 {
@@ -43,7 +43,7 @@ fn stem(word: &str) -> &str {
 }
 
 /// The hash of the word itself, which comes first, and those of its shape and parts.
-pub(super) fn features(word: &str) -> Features {
+pub(crate) fn features(word: &str) -> Features {
     let folded = fold(word);
     // Punctuation that a corpus of plain sentences lacks stands for its nearest kin.
     let folded = match folded.as_str() {
@@ -66,7 +66,7 @@ pub(super) fn features(word: &str) -> Features {
 }
 
 /// One more feature: a rough part of speech, from a category as its corpus writes it and its type.
-pub(super) fn class(category: &str, ty: &Type) -> u32 {
+pub(crate) fn class(category: &str, ty: &Type) -> u32 {
     let result = category.trim_start_matches('(').split(['/', '\\', ')', ' ']).next().unwrap_or("");
     let core: Type = ty.simples().iter().filter(|simple| simple.base() != "p").cloned().collect();
     match core.as_str() {

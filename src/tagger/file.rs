@@ -1,7 +1,7 @@
 //! The `.model` format. `docs/formats.md` describes it.
 
-use std::fs::{self, File};
-use std::io::{self, Read, Write};
+use std::fs::File;
+use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -13,9 +13,9 @@ use super::layer::Layer;
 use super::lstm::INPUT;
 use super::model::{Labels, Member, Tagger};
 use super::network::Network;
-use crate::format::unzip;
 use crate::limits::{FILE, LABELS};
 use crate::pregroup::Entry;
+use crate::text::{unzip, write_atomically};
 use crate::{Error, Result, Weight};
 
 const MAGIC: &[u8] = b"underlink model\n";
@@ -171,21 +171,4 @@ impl Model {
         [MAGIC, &VERSION.to_le_bytes(), &(body.len() as u32).to_le_bytes(), &checksum(&body).to_le_bytes(), &body]
             .concat()
     }
-}
-
-/// Writes a file beside `path`, and then renames it.
-pub(crate) fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
-    let write = || -> io::Result<()> {
-        // A device or a pipe must not be replaced, and a symbolic link stays one.
-        if path.exists() && !path.is_file() {
-            return fs::write(path, bytes);
-        }
-        let path = fs::canonicalize(path).unwrap_or_else(|_| path.into());
-        let mut partial = path.clone().into_os_string();
-        partial.push(format!(".{}-{:?}.partial", std::process::id(), std::thread::current().id()));
-        let mut file = File::create(&partial)?;
-        let written = file.write_all(bytes).and_then(|()| file.sync_all()).and_then(|()| fs::rename(&partial, &path));
-        written.inspect_err(|_| _ = fs::remove_file(&partial))
-    };
-    write().map_err(|error| Error::from(error).in_file(path.display()))
 }

@@ -3,7 +3,7 @@
 use super::matrix::{Matrix, Panels, padded};
 
 #[derive(Clone, Debug)]
-pub(super) struct Layer {
+pub(crate) struct Layer {
     inputs: usize,
     pub outputs: usize,
     /// A row for each output, and then each output's bias.
@@ -83,6 +83,6 @@ impl Layer {
 }
 
 #[inline(always)]
-pub(super) fn add(sums: &mut [f32], terms: &[f32]) {
+pub(crate) fn add(sums: &mut [f32], terms: &[f32]) {
     sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
 }

@@ -7,19 +7,19 @@ use super::layer::{Layer, add};
 use super::matrix::Matrix;
 
 /// The width of an embedding, and of the state. Both are part of the model format.
-pub(super) const INPUT: usize = 64;
-pub(super) const STATE: usize = 64;
+pub(crate) const INPUT: usize = 64;
+pub(crate) const STATE: usize = 64;
 /// Input, forget, output and candidate.
-pub(super) const GATES: usize = 4 * STATE;
+pub(crate) const GATES: usize = 4 * STATE;
 
 type State = [f32; STATE];
 
 /// The layers that lead to the gates: from the input, and from the last state.
-pub(super) struct Lstm<'a>(pub &'a Layer, pub &'a Layer);
+pub(crate) struct Lstm<'a>(pub &'a Layer, pub &'a Layer);
 
 /// A pass over a batch. It has a row for each word, in the order of reading: every sentence's first
 /// word, then the second of those that have one, and so on.
-pub(super) struct Reading {
+pub(crate) struct Reading {
     /// Each row's place in the batch.
     pub words: Vec<usize>,
     pub states: Vec<State>,

@@ -7,7 +7,7 @@ const PANEL: usize = 32;
 
 /// A view of a matrix that is stored row by row, or of its transpose.
 #[derive(Clone, Copy)]
-pub(super) struct Matrix<'a> {
+pub(crate) struct Matrix<'a> {
     values: &'a [f32],
     /// Rows and columns.
     shape: [usize; 2],
@@ -45,13 +45,13 @@ impl<'a> Matrix<'a> {
 }
 
 /// A number of columns, made up to whole panels.
-pub(super) fn padded(columns: usize) -> usize {
+pub(crate) fn padded(columns: usize) -> usize {
     columns.next_multiple_of(PANEL)
 }
 
 /// The right side of a product, in panels of [`PANEL`] columns, so that it is read in order.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Panels {
+pub(crate) struct Panels {
     rows: usize,
     values: Vec<f32>,
 }

@@ -1,28 +1,22 @@
-//! Plain text to weighted pregroup types, and the learning of weights.
+//! Plain text to weighted pregroup types.
 //!
-//! A [`Model`] is a committee of small recurrent taggers. It is trained on [`Example`]s, which [`read_corpus`]
-//! makes from a CCG corpus. [`Em`] re-estimates a grammar's weights from raw sentences.
+//! A [`Model`] is a committee of small recurrent taggers.
 
 mod activation;
-mod ccg;
-mod corpus;
-mod em;
-mod evaluate;
-mod features;
+pub(crate) mod features;
 mod file;
-mod layer;
-mod lstm;
+pub(crate) mod layer;
+pub(crate) mod lstm;
 mod matrix;
-mod model;
-mod network;
-mod repair;
-mod tokenize;
-mod train;
+pub(crate) mod model;
+pub(crate) mod network;
 
-pub use corpus::{Example, read_corpus};
-pub use em::{Em, Round};
-pub use evaluate::Evaluation;
-pub(crate) use file::write_atomically;
 pub use model::Model;
-pub use tokenize::tokenize;
-pub use train::Training;
+
+// These were released under this module's name.
+#[doc(no_inline)]
+pub use crate::{
+    corpus::{Evaluation, Example, read_corpus},
+    learn::{Em, Round, Training},
+    text::tokenize,
+};

@@ -9,22 +9,22 @@ use super::layer::add;
 use super::lstm::INPUT;
 use super::matrix::padded;
 use super::network::Network;
-use super::tokenize::tokens;
-use super::train::number;
+use crate::learn::number;
 use crate::limits::TAGGED_WORDS;
 use crate::pregroup::{Entry, Sentence, Type};
-use crate::words::compose;
+use crate::text::compose;
+use crate::text::tokens;
 use crate::{Budget, Error, ErrorKind, Query, Result, Weight};
 
 /// A tagger, which gives each word of any text a few weighted pregroup types. It is cheap to clone.
 #[derive(Clone, Debug)]
 pub struct Model {
-    pub(super) tagger: Arc<Tagger>,
-    pub(super) targets: Vec<Entry>,
+    pub(crate) tagger: Arc<Tagger>,
+    pub(crate) targets: Vec<Entry>,
 }
 
 #[derive(Debug)]
-pub(super) struct Tagger {
+pub(crate) struct Tagger {
     pub labels: Labels,
     /// By the hash of a word.
     pub classes: HashMap<u32, u32>,
@@ -36,7 +36,7 @@ pub(super) struct Tagger {
 /// The network tells apart *labels*, which are CCG categories with their features. The parser sees
 /// only their types, each once, with the labels' probabilities summed.
 #[derive(Debug)]
-pub(super) struct Labels {
+pub(crate) struct Labels {
     pub types: Vec<Type>,
     /// For each label, its index in `types`.
     pub type_of: Vec<u32>,
@@ -44,7 +44,7 @@ pub(super) struct Labels {
 
 /// A network, and the embeddings that it reads.
 #[derive(Debug)]
-pub(super) struct Member {
+pub(crate) struct Member {
     pub embeddings: Vec<f32>,
     pub network: Network,
 }
@@ -124,7 +124,7 @@ impl Labels {
 }
 
 /// The likeliest types, best first.
-pub(super) fn likeliest(by_type: &[f32], (most, ratio): (usize, f32)) -> Vec<usize> {
+pub(crate) fn likeliest(by_type: &[f32], (most, ratio): (usize, f32)) -> Vec<usize> {
     let floor = by_type.iter().fold(0.0, |best, &p| p.max(best)) * ratio;
     let mut kept: Vec<usize> = (0..by_type.len()).filter(|&ty| by_type[ty] > floor).collect();
     kept.sort_by(|&a, &b| by_type[b].total_cmp(&by_type[a]));
@@ -156,7 +156,7 @@ impl Model {
         self.targets = targets.into_iter().collect();
     }
 
-    /// [Tokenises](super::tokenize) one sentence of raw text, and tags it.
+    /// [Tokenises](crate::text::tokenize) one sentence of raw text, and tags it.
     pub fn sentence(&self, text: &str) -> Result<Sentence> {
         self.tokenized(tokens(text, TAGGED_WORDS))
     }

@@ -8,20 +8,20 @@ use super::lstm::{GATES, INPUT, Lstm, Reading, STATE};
 use super::matrix::Matrix;
 
 /// What the upper layers read of a word: its embedding, and its state in each direction.
-pub(super) const TOP: usize = INPUT + 2 * STATE;
+pub(crate) const TOP: usize = INPUT + 2 * STATE;
 /// The places of the residual layer and of the output layer.
 const HIDDEN: usize = 4;
-pub(super) const OUTPUT: usize = 5;
+pub(crate) const OUTPUT: usize = 5;
 
 /// The weights but for the embeddings.
 #[derive(Clone, Debug)]
-pub(super) struct Network {
+pub(crate) struct Network {
     /// Two for each direction, and then the upper two.
     pub layers: Vec<Layer>,
 }
 
 /// A pass over a batch of sentences. Each vector has a row for each word.
-pub(super) struct Pass {
+pub(crate) struct Pass {
     inputs: Vec<[f32; INPUT]>,
     readings: [Reading; 2],
     tops: Vec<[f32; TOP]>,

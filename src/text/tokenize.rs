@@ -1,13 +1,13 @@
 //! Raw text to tokens, as the Parallel Meaning Bank splits it.
 
-use crate::words::compose;
+use crate::text::compose;
 
 const ABBREVIATIONS: &str = "mr mrs ms dr prof st mt jr sr vs etc inc ltd co corp gen gov sen rep rev capt sgt lt col ave blvd \
     dept approx jan feb apr aug sept sep oct nov dec";
 const CLITICS: [&str; 7] = ["n't", "'s", "'m", "'re", "'ve", "'ll", "'d"];
 
 /// In lower case, with straight quotes.
-pub(super) fn fold(word: &str) -> String {
+pub(crate) fn fold(word: &str) -> String {
     let straight = |c| match c {
         '’' | '‘' | '´' | '`' => '\'',
         '“' | '”' | '„' | '«' | '»' => '"',
@@ -67,7 +67,7 @@ fn clitic_at(word: &str) -> Option<usize> {
 /// Splits a sentence into words, clitics and punctuation.
 ///
 /// ```
-/// let tokens = underlink::tagger::tokenize("“Dr. Li can’t pay $1,200.50 (see www.x.org).”");
+/// let tokens = underlink::text::tokenize("“Dr. Li can’t pay $1,200.50 (see www.x.org).”");
 /// assert_eq!(tokens.join(" "), "“ Dr. Li ca n’t pay $ 1,200.50 ( see www.x.org ) . ”");
 /// ```
 pub fn tokenize(text: &str) -> Vec<String> {
@@ -75,7 +75,7 @@ pub fn tokenize(text: &str) -> Vec<String> {
 }
 
 /// Stops soon after `most` tokens.
-pub(super) fn tokens(text: &str, most: usize) -> Vec<String> {
+pub(crate) fn tokens(text: &str, most: usize) -> Vec<String> {
     let (text, mut tokens) = (compose(text), Vec::<String>::new());
     let mut chunks = text.split_whitespace().peekable();
     while let Some(mut rest) = chunks.next() {

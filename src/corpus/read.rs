@@ -4,11 +4,12 @@ use serde::Serialize;
 
 use super::{ccg, repair};
 use crate::error::quote;
-use crate::format::{Lines, at, read_tagged};
+use crate::format::read_tagged;
 use crate::lambek::Category;
 use crate::limits::EXAMPLE_WORDS;
 use crate::pregroup::{Parse, Type};
-use crate::words::compose;
+use crate::text::compose;
+use crate::text::{Lines, at};
 use crate::{Error, Result};
 
 /// A sentence of a corpus.

@@ -18,9 +18,10 @@ use hashbrown::HashMap;
 use pupil::Pupil;
 use table::Table;
 
-use super::model::Tagger;
-use super::{Example, Model};
+use crate::corpus::Example;
 use crate::forest::random;
+use crate::tagger::Model;
+use crate::tagger::model::Tagger;
 use crate::{Budget, Result};
 
 const MEMBERS: u64 = 4;
@@ -89,7 +90,7 @@ impl Training {
 }
 
 /// Numbers things in the order in which they are met.
-pub(super) fn number<K: std::hash::Hash + Eq>(numbers: &mut HashMap<K, u32>, key: K) -> u32 {
+pub(crate) fn number<K: std::hash::Hash + Eq>(numbers: &mut HashMap<K, u32>, key: K) -> u32 {
     let fresh = numbers.len() as u32;
     *numbers.entry(key).or_insert(fresh)
 }

@@ -3,7 +3,7 @@
 use hashbrown::HashMap;
 
 use crate::pregroup::{Dictionary, Entry};
-use crate::words::Token;
+use crate::text::Token;
 use crate::{Budget, Error, Grammar, Query, Result, Weight, lcfrs};
 
 /// Expectation maximisation for a pregroup dictionary, CFG or LCFRS.
@@ -12,7 +12,7 @@ use crate::{Budget, Error, Grammar, Query, Result, Weight, lcfrs};
 /// likelihood is the product of the sentences' inside weights, and no round lowers it.
 ///
 /// ```
-/// use underlink::{Budget, Grammar, tagger::Em};
+/// use underlink::{Budget, Grammar, learn::Em};
 ///
 /// let mut em = Em::new(Grammar::read("S -> 'a' | 'b'", "cfg")?)?;
 /// let first = em.round(&["a", "a", "a", "b"], false, &Budget::default())?;

@@ -1,7 +1,15 @@
-//! What to ask of a sentence.
+//! What to ask of a sentence, and what it answers.
+
+mod answer;
+mod marginals;
+mod why;
 
 use std::fmt;
 use std::str::FromStr;
+
+pub use answer::{Answer, Parses};
+pub use marginals::Marginals;
+pub use why::{Piece, Unknown, Why};
 
 use crate::error::quote;
 use crate::{Budget, Error, Result};
