@@ -7,18 +7,23 @@ use std::sync::OnceLock;
 use std::time::Duration;
 
 use pyo3::prelude::*;
+use underlink::corpus::Evaluation;
 use underlink::format::{Lines, read_tagged};
+use underlink::learn::Em;
 use underlink::pregroup::{Dictionary, Survey};
 use underlink::report::Format;
-use underlink::tagger::{Em, Evaluation, Model};
+use underlink::tagger::Model;
 use underlink::{Budget, Error, Grammar, Query, Result, Sentence, lambek};
 
 use crate::answer::{Answer, json};
 use crate::error::{Outcome, bad_input, unsupported};
 use crate::parses::Parses;
 use crate::source::Source;
-use crate::train::examples;
+use crate::train::{Corpora, examples};
 use crate::{grammar, semiring, work};
+
+/// The fields of [`underlink::corpus::PhraseScores`].
+type Phrases = (usize, f64, f64, f64, f64, f64);
 
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
@@ -239,15 +244,18 @@ impl Job {
         })
     }
 
-    /// The numbers of sentences and of planar ones; word accuracy, exact sentences, link F1 and coverage.
-    fn score(&self, corpora: &Bound<'_, PyAny>) -> Outcome<(usize, usize, [f64; 4])> {
-        let examples = examples(corpora)?;
-        work::once(corpora.py(), &self.budget, |budget| {
+    /// The numbers of sentences and of planar ones; word accuracy, exact sentences, link F1 and coverage; and the
+    /// scores against dependency trees.
+    fn score(&self, corpora: Corpora<'_>) -> Outcome<(usize, usize, [f64; 4], Option<Phrases>)> {
+        let examples = examples(&corpora)?;
+        work::once(corpora.0.py(), &self.budget, |budget| {
             let mut all = Evaluation::default();
             for example in &examples {
                 all.test(self.grammar()?, example, budget).map_err(|error| error.on_line(example.line))?;
             }
-            Ok((all.sentences, all.planar, [all.word_accuracy(), all.exact_sentences(), all.link_f1(), all.coverage()]))
+            let shares = [all.word_accuracy(), all.exact_sentences(), all.link_f1(), all.coverage()];
+            let phrases = all.phrases().map(|p| (p.trees, p.precision, p.recall, p.f1, p.sentences, p.long_sentences));
+            Ok((all.sentences, all.planar, shares, phrases))
         })
     }
 

@@ -7,8 +7,9 @@ use std::sync::OnceLock;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use underlink::Budget;
-use underlink::format::Lines;
-use underlink::tagger::{Example, Training, read_corpus};
+use underlink::corpus::{Example, Reader};
+use underlink::learn::Training;
+use underlink::text::Lines;
 
 use crate::answer::json;
 use crate::error::Outcome;
@@ -16,9 +17,11 @@ use crate::grammar::Grammar;
 use crate::source::tagged_line;
 use crate::work;
 
-/// The sentences of paths and of tagged dicts.
-pub fn examples(corpora: &Bound<'_, PyAny>) -> Outcome<Vec<Example>> {
-    let mut examples = Vec::new();
+/// Paths and tagged dicts; and whether to read them with plain nouns, and retokenised.
+pub type Corpora<'py> = (Bound<'py, PyAny>, bool, bool);
+
+pub fn examples((corpora, plain_nouns, retokenize): &Corpora<'_>) -> Outcome<Vec<Example>> {
+    let (mut examples, reader) = (Vec::new(), Reader::default().plain_nouns(*plain_nouns).retokenize(*retokenize));
     for (corpus, number) in corpora.try_iter()?.zip(1..) {
         let corpus = corpus?;
         let (lines, name) = match corpus.cast::<PyDict>() {
@@ -28,7 +31,7 @@ pub fn examples(corpora: &Bound<'_, PyAny>) -> Outcome<Vec<Example>> {
                 (Lines::open(&path)?, path.display().to_string())
             }
         };
-        for example in read_corpus(lines) {
+        for example in reader.read(lines) {
             corpora.py().check_signals()?;
             examples.push(example.map_err(|error| error.in_file(&name))?);
         }
@@ -38,25 +41,20 @@ pub fn examples(corpora: &Bound<'_, PyAny>) -> Outcome<Vec<Example>> {
 
 /// As a list in JSON.
 #[pyfunction]
-pub fn convert(corpora: &Bound<'_, PyAny>, repair: bool) -> Outcome<String> {
-    Ok(json(&examples(corpora)?.iter().map(|example| example.tagged(repair)).collect::<Vec<_>>()))
+pub fn convert(corpora: Corpora<'_>, repair: bool) -> Outcome<String> {
+    Ok(json(&examples(&corpora)?.iter().map(|example| example.tagged(repair)).collect::<Vec<_>>()))
 }
 
 #[pyfunction]
-pub fn train(
-    corpora: &Bound<'_, PyAny>,
-    epochs: Option<usize>,
-    seed: u64,
-    progress: Option<Py<PyAny>>,
-) -> Outcome<Grammar> {
-    let (examples, failure) = (examples(corpora)?, OnceLock::new());
+pub fn train(corpora: Corpora<'_>, epochs: Option<usize>, seed: u64, progress: Option<Py<PyAny>>) -> Outcome<Grammar> {
+    let (examples, failure) = (examples(&corpora)?, OnceLock::new());
     let report = |epoch, loss| {
         if let Some(progress) = progress.as_ref().filter(|_| failure.get().is_none()) {
             Python::attach(|py| progress.call1(py, (epoch, loss)).map_err(|error| failure.set(error)).ok());
         }
     };
     let training = epochs.into_iter().fold(Training::default().seed(seed), Training::epochs);
-    let model = work::once(corpora.py(), &Budget::default(), |budget| {
+    let model = work::once(corpora.0.py(), &Budget::default(), |budget| {
         training.clone().budget(budget.clone()).train(&examples, report)
     })?;
     failure.into_inner().map_or(Ok(Grammar(underlink::Grammar::Model(model))), |error| Err(error.into()))

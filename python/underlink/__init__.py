@@ -8,7 +8,7 @@ The modules `underlink.arrays`, `.discopy`, `.lambeq`, `.nltk` and `.torch` each
 """
 
 from underlink._grammar import Grammar, Rule
-from underlink._learning import Scores, read_corpus, reestimate, score, train
+from underlink._learning import PhraseScores, Scores, read_corpus, reestimate, score, score_phrases, train
 from underlink._native import VERSION as _VERSION
 from underlink._native import tokenize
 from underlink._parses import Parse, Reading, Reduction, Tree
@@ -50,6 +50,7 @@ __all__ = [
     "Marginals",
     "NoParseError",
     "Parse",
+    "PhraseScores",
     "Reading",
     "Reduct",
     "Reduction",
@@ -75,6 +76,7 @@ __all__ = [
     "reestimate",
     "report",
     "score",
+    "score_phrases",
     "tokenize",
     "train",
 ]

@@ -30,29 +30,69 @@ class Scores(NamedTuple):
     coverage: float
 
 
-def _corpora(corpus: Corpus) -> Iterable[object]:
-    return [corpus] if isinstance(corpus, str | os.PathLike) else _many(corpus)
+class PhraseScores(NamedTuple):
+    """Against dependency trees, as `underlink eval` reports them. All but the first are shares of 1."""
+
+    trees: int
+    precision: float
+    recall: float
+    f1: float
+    sentences: float
+    long_sentences: float
 
 
-def read_corpus(corpus: Corpus, *, repair: bool = True) -> list[dict[str, Any]]:
-    """A CCG corpus as tagged sentences, with types repaired where they are not planar."""
-    sentences: list[dict[str, Any]] = json.loads(_native.convert(_corpora(corpus), repair))
+def _corpora(corpus: Corpus, plain_nouns: bool, retokenize: bool) -> tuple[Iterable[object], bool, bool]:
+    return [corpus] if isinstance(corpus, str | os.PathLike) else _many(corpus), bool(plain_nouns), bool(retokenize)
+
+
+def read_corpus(
+    corpus: Corpus, *, repair: bool = True, plain_nouns: bool = False, retokenize: bool = False
+) -> list[dict[str, Any]]:
+    """A treebank as tagged sentences. CCG categories are repaired where they are not planar.
+
+    `plain_nouns` takes the `p` from relational nouns in CCG categories. `retokenize` gives dependency trees the tokens
+    that `tokenize` finds in their text.
+    """
+    sentences: list[dict[str, Any]] = json.loads(_native.convert(_corpora(corpus, plain_nouns, retokenize), repair))
     return sentences
 
 
 def train(
-    corpus: Corpus, *, epochs: int | None = None, seed: int = 0, progress: Callable[[int, float], object] | None = None
+    corpus: Corpus,
+    *,
+    epochs: int | None = None,
+    seed: int = 0,
+    progress: Callable[[int, float], object] | None = None,
+    plain_nouns: bool = False,
+    retokenize: bool = False,
 ) -> Grammar:
     """Trains a tagger. After each epoch, `progress` gets its number and the mean loss of a word."""
     if epochs is not None and epochs < 1:
         raise InputError(f"epochs must be at least 1, not {epochs}")
-    return Grammar._of(_native.train(_corpora(corpus), epochs, seed, progress))
+    return Grammar._of(_native.train(_corpora(corpus, plain_nouns, retokenize), epochs, seed, progress))
 
 
-def score(corpus: Corpus, grammar: Grammar | Any = None, **options: Unpack[Options]) -> Scores:
-    """Measures a model or a pregroup dictionary against a corpus."""
-    sentences, planar, shares = _job(grammar, options).score(_corpora(corpus))
+def score(
+    corpus: Corpus,
+    grammar: Grammar | Any = None,
+    *,
+    plain_nouns: bool = False,
+    retokenize: bool = False,
+    **options: Unpack[Options],
+) -> Scores:
+    """Measures the types and links of a model or a pregroup dictionary against a corpus."""
+    sentences, planar, shares, _ = _job(grammar, options).score(_corpora(corpus, plain_nouns, retokenize))
     return Scores(sentences, planar, *shares)
+
+
+def score_phrases(
+    corpus: Corpus, grammar: Grammar | Any = None, *, retokenize: bool = False, **options: Unpack[Options]
+) -> PhraseScores:
+    """Measures the phrases of a model or a pregroup dictionary against a dependency treebank."""
+    *_, phrases = _job(grammar, options).score(_corpora(corpus, False, retokenize))
+    if phrases is None:
+        raise InputError("the corpus has no dependency trees")
+    return PhraseScores(*phrases)
 
 
 def reestimate(

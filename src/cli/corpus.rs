@@ -5,17 +5,23 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::{Run, Status, Stop, tell};
-use crate::corpus::{Example, read_corpus};
+use crate::corpus::{Example, Reader};
 use crate::text::Lines;
 
 #[derive(Args)]
 pub struct Corpora {
-    /// Corpora: CCG in columns or as word|category, or tagged JSON Lines [default: standard input]
+    /// Corpora: CoNLL-U, CCG in columns or as word|category, or tagged JSON Lines [default: standard input]
     #[arg(value_name = "CORPUS")]
     files: Vec<PathBuf>,
     /// One more corpus
     #[arg(short, long, value_name = "CORPUS")]
     input: Vec<PathBuf>,
+    /// Take the `p` from relational nouns in CCG categories, so that a possessive is `n n.l`
+    #[arg(long)]
+    plain_nouns: bool,
+    /// Give dependency trees the tokens that `parse` would find in their text
+    #[arg(long)]
+    retokenize: bool,
 }
 
 impl Corpora {
@@ -28,12 +34,13 @@ impl Corpora {
     /// Visits every sentence. A bad one, or one on which `visit` fails, is reported and skipped.
     pub fn each(&self, mut visit: impl FnMut(Example) -> Result<(), Stop>) -> Run {
         let mut status = Status::Complete;
+        let reader = Reader::default().plain_nouns(self.plain_nouns).retokenize(self.retokenize);
         for path in self.paths() {
             let (lines, name) = match path.to_str() {
                 Some("-") => (Lines::new(std::io::stdin())?, "<stdin>".into()),
                 _ => (Lines::open(&path)?, path.display().to_string()),
             };
-            for example in read_corpus(lines) {
+            for example in reader.read(lines) {
                 let line = example.as_ref().map_or(0, |example| example.line);
                 match example.map_err(Stop::Error).and_then(&mut visit) {
                     Err(Stop::Error(error)) => {

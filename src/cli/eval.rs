@@ -30,12 +30,21 @@ pub fn run(arguments: Arguments) -> Run {
         return Err(Error::unsupported("eval needs a .model or a .pg dictionary").into());
     }
     let status = arguments.corpora.each(|example| Ok(scores.test(&grammar, &example, &budget)?))?;
-    let shares = [
+    let mut shares = vec![
         ("word_accuracy", scores.word_accuracy()),
         ("exact_sentences", scores.exact_sentences()),
         ("link_f1", scores.link_f1()),
         ("coverage", scores.coverage()),
     ];
+    if let Some(phrases) = scores.phrases() {
+        shares.extend([
+            ("phrase_precision", phrases.precision),
+            ("phrase_recall", phrases.recall),
+            ("phrase_f1", phrases.f1),
+            ("right_sentences", phrases.sentences),
+            ("right_long_sentences", phrases.long_sentences),
+        ]);
+    }
     let out = &mut io::stdout().lock();
     match arguments.format {
         Plain::Json => {
@@ -44,9 +53,9 @@ pub fn run(arguments: Arguments) -> Run {
             writeln!(out, "{object}")?;
         }
         Plain::Text => {
-            writeln!(out, "sentences        {} ({} with a planar analysis)", scores.sentences, scores.planar)?;
+            writeln!(out, "sentences            {} ({} with a planar analysis)", scores.sentences, scores.planar)?;
             shares.iter().try_for_each(|(name, share)| {
-                writeln!(out, "{:16} {:.1}%", name.replace('_', " ").replace("f1", "F1"), 100.0 * share)
+                writeln!(out, "{:20} {:.1}%", name.replace('_', " ").replace("f1", "F1"), 100.0 * share)
             })?;
         }
     }

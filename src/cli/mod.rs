@@ -48,7 +48,7 @@ enum Command {
     Train(train::Arguments),
     /// Measure a tagger or dictionary against a corpus
     Eval(eval::Arguments),
-    /// Turn a CCG corpus into tagged sentences, or a Lambek lexicon into a pregroup dictionary
+    /// Turn a treebank into tagged sentences, or a Lambek lexicon into a pregroup dictionary
     Convert(convert::Arguments),
 }
 

@@ -1,6 +1,7 @@
 //! How well a grammar or model does on a corpus.
 
 use super::Example;
+use super::phrases::Phrases;
 use crate::pregroup::Parse;
 use crate::{Budget, Error, Grammar, Query, Result, Sentence};
 
@@ -19,18 +20,32 @@ pub struct Evaluation {
     words: [usize; 2],
     /// Right, given, and wanted.
     links: [usize; 3],
+    phrases: Phrases,
+    /// Right and all, of the dependency trees and of the long ones.
+    trees: [[usize; 2]; 2],
 }
 
 fn share(part: usize, whole: usize) -> f64 {
     part as f64 / whole.max(1) as f64
 }
 
-/// Links by the words that they join, sorted.
-fn word_links(parse: &Parse) -> Vec<(usize, usize)> {
-    let word = parse.word_at();
-    let mut links: Vec<_> = parse.links.iter().map(|&(i, j)| (word[i], word[j])).collect();
-    links.sort_unstable();
-    links
+/// How well the phrases of parses agree with those of dependency trees. `docs/training.md` defines them. All but the
+/// first are shares of 1.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct PhraseScores {
+    /// The number of trees.
+    pub trees: usize,
+    /// Of the parses' phrases, those that are right.
+    pub precision: f64,
+    /// Of the trees' phrases, those that are found.
+    pub recall: f64,
+    /// The harmonic mean of those two.
+    pub f1: f64,
+    /// The sentences with no phrase wrong or missed.
+    pub sentences: f64,
+    /// The same among sentences of ten words or more, punctuation aside.
+    pub long_sentences: f64,
 }
 
 impl Evaluation {
@@ -49,12 +64,20 @@ impl Evaluation {
     fn add(&mut self, example: &Example, parse: Option<&Parse>) {
         self.sentences += 1;
         self.parsed += usize::from(parse.is_some());
+        if let Some(tree) = &example.tree {
+            let phrases = Phrases::new(tree, parse);
+            let is_long = tree.words.iter().filter(|word| word.pos != "PUNCT").count() >= 10;
+            for [right, all] in &mut self.trees[..=usize::from(is_long)] {
+                (*right, *all) = (*right + usize::from(parse.is_some() && phrases.is_perfect()), *all + 1);
+            }
+            self.phrases.add(phrases);
+        }
         let Some(gold) = &example.analysis else { return };
         let right = parse.map_or(0, |parse| parse.types.iter().zip(&gold.types).filter(|(a, b)| a == b).count());
         self.planar += 1;
         self.exact += usize::from(right == gold.types.len());
         self.words = [self.words[0] + right, self.words[1] + gold.types.len()];
-        let (given, mut wanted) = (parse.map_or(Vec::new(), word_links), word_links(gold));
+        let (given, mut wanted) = (parse.map_or(Vec::new(), Parse::word_links), gold.word_links());
         let right = given.iter().filter(|link| wanted.binary_search(link).map(|at| wanted.remove(at)).is_ok()).count();
         self.links = [self.links[0] + right, self.links[1] + given.len(), self.links[2] + gold.links.len()];
     }
@@ -72,6 +95,20 @@ impl Evaluation {
     /// The F1 of links, each taken as the two words that it joins.
     pub fn link_f1(&self) -> f64 {
         share(2 * self.links[0], self.links[1] + self.links[2])
+    }
+
+    /// The scores against dependency trees, if the corpus had any.
+    pub fn phrases(&self) -> Option<PhraseScores> {
+        let (Phrases { given, right, wanted, found }, [all, long]) = (self.phrases, self.trees);
+        let (precision, recall) = (1.0 - share(given - right, given), 1.0 - share(wanted - found, wanted));
+        (all[1] > 0).then(|| PhraseScores {
+            trees: all[1],
+            precision,
+            recall,
+            f1: 2.0 * precision * recall / (precision + recall).max(f64::MIN_POSITIVE),
+            sentences: share(all[0], all[1]),
+            long_sentences: share(long[0], long[1]),
+        })
     }
 
     /// The share of all sentences that have a parse.

@@ -1,9 +1,17 @@
 //! Treebanks as typed, linked sentences, and scores against them.
 
 mod ccg;
+mod conllu;
 mod evaluate;
+mod example;
+mod peel;
+mod phrases;
 mod read;
 mod repair;
+mod roles;
+mod tree;
+mod valency;
 
-pub use evaluate::Evaluation;
-pub use read::{Example, read_corpus};
+pub use evaluate::{Evaluation, PhraseScores};
+pub use example::Example;
+pub use read::{Reader, read_corpus};

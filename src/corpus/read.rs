@@ -1,93 +1,13 @@
-//! Corpora with one category or type for each word.
+//! Corpus files to examples.
 
-use serde::Serialize;
-
-use super::{ccg, repair};
+use super::example::check_length;
+use super::{Example, ccg, conllu, repair};
 use crate::error::quote;
 use crate::format::read_tagged;
 use crate::lambek::Category;
 use crate::limits::EXAMPLE_WORDS;
-use crate::pregroup::{Parse, Type};
-use crate::text::compose;
-use crate::text::{Lines, at};
+use crate::text::{Lines, at, compose};
 use crate::{Error, Result};
-
-/// A sentence of a corpus.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Example {
-    /// The line on which it begins.
-    pub line: usize,
-    /// The words.
-    pub words: Vec<String>,
-    /// Each word's category as the corpus writes it, with its features, or else its type.
-    pub categories: Vec<String>,
-    /// Each word's pregroup type before any repair.
-    pub types: Vec<Type>,
-    /// The planar analysis with the fewest and plainest repairs, if there is one.
-    pub analysis: Option<Parse>,
-}
-
-impl Example {
-    /// Whether its types reduce to `s` with no repair.
-    pub(crate) fn reduces_as_it_stands(&self) -> bool {
-        self.analysis.as_ref().is_some_and(|parse| parse.types == self.types && parse.target.as_str() == "s")
-    }
-
-    /// As a tagged sentence for JSON Lines. Without `repair`, each word keeps its category's own type.
-    pub fn tagged(&self, repair: bool) -> impl Serialize {
-        #[derive(Serialize)]
-        struct Record<'a> {
-            id: usize,
-            words: &'a [String],
-            types: &'a [Type],
-            #[serde(skip_serializing_if = "Option::is_none")]
-            target: Option<&'a Type>,
-            /// Whether the types reduce to the target.
-            planar: bool,
-        }
-        let analysis = self.analysis.as_ref().filter(|parse| repair || parse.types == self.types);
-        let (types, target) = (analysis.map_or(&self.types, |parse| &parse.types), analysis.map(|parse| &parse.target));
-        Record { id: self.line, words: &self.words, types, target, planar: analysis.is_some() }
-    }
-
-    fn from_tagged(number: usize, line: &str) -> Result<Self> {
-        let sentence = read_tagged(line)?;
-        check_length(sentence.words().len())?;
-        let analysis = sentence.best()?;
-        let heaviest =
-            sentence.entries().iter().map(|all| all.iter().max_by(|a, b| a.weight.ln().total_cmp(&b.weight.ln())));
-        let types = match &analysis {
-            Some(parse) => parse.types.clone(),
-            None => heaviest
-                .map(|entry| Some(entry?.ty.clone()))
-                .collect::<Option<_>>()
-                .ok_or_else(|| Error::input("a word has no type"))?,
-        };
-        Ok(Self {
-            line: number,
-            words: sentence.words().to_vec(),
-            categories: types.iter().map(Type::to_string).collect(),
-            types,
-            analysis,
-        })
-    }
-
-    fn from_tokens(line: usize, tokens: Vec<Token>) -> Result<Self> {
-        check_length(tokens.len())?;
-        let (words, (categories, read)): (Vec<_>, (Vec<_>, Vec<_>)) = tokens.into_iter().unzip();
-        let types = read.iter().map(ccg::pregroup_type).collect();
-        Ok(Self { line, analysis: repair::repair(&words, &read)?, words, categories, types })
-    }
-}
-
-fn check_length(words: usize) -> Result<()> {
-    if words <= EXAMPLE_WORDS {
-        Ok(())
-    } else {
-        Err(Error::limit(format!("a corpus sentence has more than {EXAMPLE_WORDS} words")))
-    }
-}
 
 /// A word, and its category as written and as read.
 type Token = (String, (String, Category));
@@ -126,46 +46,105 @@ fn pairs(line: &str) -> Result<Vec<Token>> {
     line.split_whitespace().take(EXAMPLE_WORDS + 1).map(pair).collect()
 }
 
-/// The sentences of a corpus, with repairs found. A bad sentence is an error, and the rest still come.
+/// The sentences of a corpus, as a [`Reader`] with no options gives them.
+pub fn read_corpus(lines: Lines) -> impl Iterator<Item = Result<Example>> {
+    Reader::default().read(lines)
+}
+
+/// Reads CoNLL-U; the Parallel Meaning Bank's columns (the word first, its CCG category fifth, and a blank line after
+/// each sentence); lines of `word|category`; and tagged JSON Lines.
 ///
-/// It reads the Parallel Meaning Bank's columns (the word first, its CCG category fifth, and a blank
-/// line after each sentence), lines of `word|category`, and tagged JSON Lines.
-pub fn read_corpus(mut lines: Lines) -> impl Iterator<Item = Result<Example>> {
-    std::iter::from_fn(move || {
-        // The first line of a sentence in columns, and its tokens or its first error.
-        let mut block: Option<(usize, Result<Vec<Token>>)> = None;
-        for line in lines.by_ref() {
-            let (number, next) = match line {
-                Ok((_, line)) if line.trim().is_empty() && block.is_some() => break,
-                Ok((_, line)) if line.trim().is_empty() || is_comment(&line) => continue,
-                Ok((number, line)) => match columns(&line) {
-                    _ if block.is_none() && line.trim_start().starts_with('{') && line.contains("\"words\"") => {
-                        return Some(Example::from_tagged(number, &line).map_err(|error| error.on_line(number)));
-                    }
-                    Some((word, category)) => (number, token(&line, word, category)),
-                    None if block.is_some() => (number, Err(Error::input("expected five columns between tabs"))),
-                    None => {
-                        return Some(
-                            pairs(&line)
-                                .and_then(|tokens| Example::from_tokens(number, tokens))
-                                .map_err(|e| e.on_line(number)),
-                        );
-                    }
-                },
-                Err(error) if block.is_none() => return Some(Err(error)),
-                Err(error) => (0, Err(error)),
+/// ```
+/// use underlink::corpus::Reader;
+/// use underlink::text::Lines;
+///
+/// let conllu = "1\tAnn\t_\tPROPN\t_\t_\t2\tnsubj\t_\t_\n2\tsings\t_\tVERB\t_\t_\t0\troot\t_\t_\n";
+/// let example = Reader::default().read(Lines::new(conllu.as_bytes())?).next().expect("one sentence")?;
+/// assert_eq!(example.types[1].as_str(), "n.r s");
+/// # Ok::<(), underlink::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Reader {
+    plain_nouns: bool,
+    retokenize: bool,
+}
+
+impl Reader {
+    /// Whether to take the `p` from relational nouns in CCG categories, as CCGbank does. A possessive is then `n n.l`.
+    #[must_use]
+    pub fn plain_nouns(self, plain_nouns: bool) -> Self {
+        Self { plain_nouns, ..self }
+    }
+
+    /// Whether to give dependency trees the tokens that [`tokenize`](crate::text::tokenize) finds in their text, so
+    /// that a model learns from words as it will meet them. A tree whose words do not spell its text stays as it is.
+    #[must_use]
+    pub fn retokenize(self, retokenize: bool) -> Self {
+        Self { retokenize, ..self }
+    }
+
+    /// The sentences of a corpus, with repairs found. A bad sentence is an error, and the rest still come.
+    pub fn read(self, mut lines: Lines) -> impl Iterator<Item = Result<Example>> {
+        std::iter::from_fn(move || {
+            let is_filler =
+                |line: &Result<(_, String)>| line.as_ref().is_ok_and(|(_, text)| is_blank(text) || is_comment(text));
+            let (number, line) = match lines.find(|line| !is_filler(line))? {
+                Ok(line) => line,
+                Err(error) => return Some(Err(error)),
             };
-            let tokens = &mut block.get_or_insert((number, Ok(Vec::new()))).1;
-            match (tokens.as_mut(), next) {
-                (Ok(tokens), Ok(token)) => tokens.extend((tokens.len() <= EXAMPLE_WORDS).then_some(token)),
-                (Ok(_), Err(error)) => *tokens = Err(error.on_line(number)),
-                (Err(_), _) => {}
-            }
-        }
-        block.map(|(line, tokens)| {
-            tokens.and_then(|tokens| Example::from_tokens(line, tokens)).map_err(|error| error.on_line(line))
+            let example = if line.trim_start().starts_with('{') && line.contains("\"words\"") {
+                read_tagged(&line).and_then(|sentence| Example::from_tagged(number, &sentence))
+            } else if conllu::is_row(&line) {
+                block((number, line), &mut lines).and_then(|rows| self.tree(&rows))
+            } else if columns(&line).is_some() {
+                block((number, line), &mut lines).and_then(|rows| self.categories(number, column_tokens(&rows)?))
+            } else {
+                pairs(&line).and_then(|tokens| self.categories(number, tokens))
+            };
+            Some(example.map_err(|error| error.on_line(number)))
         })
-    })
+    }
+
+    fn tree(self, rows: &[(usize, String)]) -> Result<Example> {
+        let tree = conllu::read(rows)?;
+        Example::from_tree(rows[0].0, self.retokenize.then(|| tree.retokenized()).flatten().unwrap_or(tree))
+    }
+
+    fn categories(self, line: usize, tokens: Vec<Token>) -> Result<Example> {
+        check_length(tokens.len())?;
+        let (words, (categories, mut read)): (Vec<_>, (Vec<_>, Vec<_>)) = tokens.into_iter().unzip();
+        if self.plain_nouns {
+            read = read.iter().map(ccg::with_plain_nouns).collect();
+        }
+        let (types, analysis) = (read.iter().map(ccg::pregroup_type).collect(), repair::repair(&words, &read)?);
+        Ok(Example { line, words, categories, types, analysis, has_links: false, tree: None })
+    }
+}
+
+/// The lines of a sentence in columns, from `first` up to a blank one. All are taken, even after an error.
+fn block(first: (usize, String), lines: &mut Lines) -> Result<Vec<(usize, String)>> {
+    // CoNLL-U also has lines for multiword tokens and empty nodes.
+    const MOST_LINES: usize = 2 * EXAMPLE_WORDS;
+    let mut rows = Ok(vec![first]);
+    for line in lines.take_while(|line| !line.as_ref().is_ok_and(|(_, text)| is_blank(text))) {
+        rows = rows.and_then(|mut rows: Vec<_>| {
+            rows.extend(Some(line?).filter(|(_, text)| !is_comment(text)));
+            if rows.len() > MOST_LINES { check_length(rows.len()).map(|()| rows) } else { Ok(rows) }
+        });
+    }
+    rows
+}
+
+fn column_tokens(rows: &[(usize, String)]) -> Result<Vec<Token>> {
+    let read = |line: &str| {
+        let (word, category) = columns(line).ok_or_else(|| Error::input("expected five columns between tabs"))?;
+        token(line, word, category)
+    };
+    rows.iter().map(|(number, line)| read(line).map_err(|error| error.on_line(*number))).collect()
+}
+
+fn is_blank(line: &str) -> bool {
+    line.trim().is_empty()
 }
 
 /// `#` is also a word, and a hashtag begins with one.

@@ -147,6 +147,10 @@ impl Sentence {
         &self.targets
     }
 
+    pub(crate) fn has_link_weights(&self) -> bool {
+        !self.link_weights.is_empty()
+    }
+
     #[inline]
     pub(super) fn link_weight(&self, left: usize, right: usize) -> Weight {
         if self.link_weights.is_empty() {

@@ -1,0 +1,77 @@
+//! CoNLL-U, the format of Universal Dependencies.
+
+use super::tree::{Tree, Word};
+use crate::error::quote;
+use crate::text::{at, compose};
+use crate::{Error, Result};
+
+const COLUMNS: usize = 10;
+
+/// Whether a line begins as a word of CoNLL-U does: `1`, `1-2` or `1.1`, and then at least seven columns, of which the
+/// seventh is a head. The Parallel Meaning Bank has a list there.
+pub(super) fn is_row(line: &str) -> bool {
+    let fields: Vec<_> = line.trim().split('\t').take(COLUMNS).collect();
+    let is_number = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
+    let has_head = fields.get(6).is_some_and(|&head| head == "_" || is_number(head));
+    fields[0].splitn(2, ['-', '.']).all(is_number) && (has_head || fields.len() == COLUMNS)
+}
+
+/// The tree of one sentence, from its numbered lines.
+pub(super) fn read(lines: &[(usize, String)]) -> Result<Tree> {
+    let (mut words, mut numbers) = (Vec::<Word>::new(), Vec::new());
+    // The last word of the latest multiword token, and whether a space follows that.
+    let mut token = (0, true);
+    for (number, line) in lines {
+        let fields: Vec<_> = line.trim().split('\t').map(str::trim).collect();
+        let fail = |field: &str, cause: String| at(line, field, Error::input(cause)).on_line(*number);
+        if !(8..=COLUMNS).contains(&fields.len()) {
+            return Err(fail(line, format!("expected CoNLL-U's ten columns between tabs, found {}", fields.len())));
+        }
+        let id = fields[0];
+        let space_after = !fields.get(9).is_some_and(|misc| misc.contains("SpaceAfter=No"));
+        if let Some((_, last)) = id.split_once('-') {
+            token = (last.parse().map_err(|_| fail(id, format!("{} is no range of words", quote(id))))?, space_after);
+            continue;
+        } else if id.contains('.') {
+            continue;
+        }
+        let place = words.len() + 1;
+        if id.parse() != Ok(place) {
+            let hint = if id == "1" { "; a blank line must end each sentence" } else { "" };
+            return Err(fail(id, format!("expected word number {place}, found {}{hint}", quote(id))));
+        }
+        let head: usize = fields[6].parse().map_err(|_| {
+            let hint = if fields[6] == "_" { "; this corpus has no dependencies" } else { "" };
+            fail(fields[6], format!("expected the number of the word's head, found {}{hint}", quote(fields[6])))
+        })?;
+        let space_after = if place <= token.0 { place == token.0 && token.1 } else { space_after };
+        words.push(Word { head: head.checked_sub(1), space_after, ..word(&fields) });
+        numbers.push(*number);
+    }
+    words.iter_mut().for_each(|word| word.object_of.retain(|&verb| verb < numbers.len()));
+    let tree = Tree { words };
+    match tree.fault() {
+        Some((word, cause)) => Err(Error::input(cause).on_line(numbers[word])),
+        None if tree.words.is_empty() => Err(Error::input("the sentence has no words")),
+        None => Ok(tree),
+    }
+}
+
+fn word(fields: &[&str]) -> Word {
+    let has = |feature: &str, values: &[&str]| {
+        let found = fields[5].split('|').find_map(|pair| pair.strip_prefix(feature)?.strip_prefix('='));
+        found.is_some_and(|found| found.split(',').any(|value| values.contains(&value)))
+    };
+    let enhanced = fields.get(8).into_iter().flat_map(|all| all.split('|'));
+    let object_of = enhanced.filter_map(|arc| arc.strip_suffix(":obj")?.parse::<usize>().ok()?.checked_sub(1));
+    Word {
+        form: compose(fields[1]).into(),
+        lemma: fields[if fields[2] == "_" { 1 } else { 2 }].to_lowercase(),
+        pos: fields[3].to_uppercase(),
+        relation: fields[7].to_lowercase(),
+        is_wh: has("PronType", &["Int", "Rel"]),
+        is_finite: has("VerbForm", &["Fin"]),
+        object_of: object_of.collect(),
+        ..Word::default()
+    }
+}
