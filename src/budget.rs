@@ -50,8 +50,13 @@ impl Budget {
     }
 
     pub(crate) fn start(&self) -> Meter {
+        self.resume(Duration::ZERO)
+    }
+
+    /// Starts with some of the time gone.
+    pub(crate) fn resume(&self, spent: Duration) -> Meter {
         Meter {
-            deadline: self.timeout.and_then(|timeout| Instant::now().checked_add(timeout)),
+            deadline: self.timeout.and_then(|timeout| Instant::now().checked_add(timeout.saturating_sub(spent))),
             budget: self.clone(),
             used: Cell::new(0),
             // So that the first tick looks at the stop flag, however short the sentence.
@@ -85,6 +90,12 @@ impl Meter {
     #[inline]
     pub fn afford(&self, bytes: usize) -> Result<()> {
         if self.used.get().saturating_add(bytes) <= self.budget.memory { Ok(()) } else { Err(self.exhausted()) }
+    }
+
+    /// The time that has gone, if there is a timeout.
+    pub fn elapsed(&self) -> Duration {
+        let left = self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
+        self.budget.timeout.zip(left).map_or(Duration::ZERO, |(timeout, left)| timeout.saturating_sub(left))
     }
 
     pub fn budget(&self) -> &Budget {

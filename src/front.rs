@@ -7,7 +7,7 @@ use crate::error::quote;
 use crate::format::{read_entries, read_goals};
 use crate::tagger::Model;
 use crate::text::{extension, read_text, write_atomically};
-use crate::{Answer, Error, Query, Result, lambek, lcfrs, pregroup};
+use crate::{Answer, Budget, Error, Query, Result, Warning, lambek, lcfrs, pregroup};
 
 const EXTENSIONS: &str = ".pg, .lambek, .cfg, .pcfg, .pmcfg, .rules or .model";
 
@@ -50,10 +50,12 @@ pub enum Parse {
 }
 
 impl Grammar {
-    /// Reads a file, whose extension names its format.
+    /// Reads a file, whose extension names its format. `english` and `english-small` are the built-in models.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        if extension(path) == "model" {
+        if let Some(model) = path.to_str().and_then(Model::built_in) {
+            return model.map(Self::Model);
+        } else if extension(path) == "model" {
             return Model::open(path).map(Self::Model);
         }
         Self::read(&read_text(path)?, &extension(path)).map_err(|error| error.in_file(path.display()))
@@ -118,23 +120,46 @@ impl Grammar {
         Ok(())
     }
 
+    /// With a model, gives the words that a pregroup dictionary lists exactly its types.
+    pub fn set_overrides(&mut self, overrides: Self) -> Result<()> {
+        match (self, overrides) {
+            (Self::Model(model), Self::Pregroup(dictionary)) => model.set_overrides(dictionary),
+            (Self::Model(_), _) => Err(Error::input("overrides must be a pregroup dictionary, as in a .pg file")),
+            _ => Err(Error::input("only a model's types can be overridden; change the grammar itself")),
+        }
+    }
+
     /// Splits `text` into words and looks them up.
     pub fn sentence(&self, text: &str) -> Result<Sentence> {
-        match self {
-            Self::Pregroup(dictionary) => dictionary.sentence(text).map(Sentence::Pregroup),
-            Self::Lcfrs(grammar) => grammar.sentence(text).map(Sentence::Lcfrs),
-            Self::Lambek(lexicon) => lexicon.sentence(text).map(Sentence::Lambek),
-            Self::Model(model) => model.sentence(text).map(Sentence::Pregroup),
-        }
+        self.sentence_within(text, &Budget::default())
     }
 
     /// Looks words up exactly as they are.
     pub fn tokenized(&self, words: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Sentence> {
+        self.tokenized_within(words, &Budget::default())
+    }
+
+    /// As [`sentence`](Self::sentence), with a budget for a model's tagging.
+    pub fn sentence_within(&self, text: &str, budget: &Budget) -> Result<Sentence> {
+        match self {
+            Self::Pregroup(dictionary) => dictionary.sentence(text).map(Sentence::Pregroup),
+            Self::Lcfrs(grammar) => grammar.sentence(text).map(Sentence::Lcfrs),
+            Self::Lambek(lexicon) => lexicon.sentence(text).map(Sentence::Lambek),
+            Self::Model(model) => model.sentence_within(text, budget).map(Sentence::Pregroup),
+        }
+    }
+
+    /// As [`tokenized`](Self::tokenized), with a budget for a model's tagging.
+    pub fn tokenized_within(
+        &self,
+        words: impl IntoIterator<Item = impl AsRef<str>>,
+        budget: &Budget,
+    ) -> Result<Sentence> {
         match self {
             Self::Pregroup(dictionary) => dictionary.tokenized(words).map(Sentence::Pregroup),
             Self::Lcfrs(grammar) => grammar.tokenized(words).map(Sentence::Lcfrs),
             Self::Lambek(lexicon) => lexicon.tokenized(words).map(Sentence::Lambek),
-            Self::Model(model) => model.tokenized(words).map(Sentence::Pregroup),
+            Self::Model(model) => model.tokenized_within(words, budget).map(Sentence::Pregroup),
         }
     }
 }
@@ -147,6 +172,11 @@ impl Sentence {
             Self::Lcfrs(sentence) => sentence.words(),
             Self::Lambek(sentence) => sentence.words(),
         }
+    }
+
+    /// The doubts that a model had in tagging it.
+    pub fn warnings(&self) -> &[Warning] {
+        if let Self::Pregroup(sentence) = self { sentence.warnings() } else { &[] }
     }
 
     /// Answers `query`.

@@ -61,9 +61,11 @@ mod error;
 mod front;
 mod limits;
 mod query;
+mod warning;
 
 pub use algebra::Weight;
 pub use budget::Budget;
 pub use error::{Error, ErrorKind, Result};
 pub use front::{Grammar, Parse, Sentence};
 pub use query::{Answer, Engine, Marginals, Parses, Piece, Query, Unknown, Why};
+pub use warning::{Warning, WarningKind};

@@ -1,10 +1,11 @@
 //! Answers, which become Python's values only when they are read.
 
+use std::path::Path;
 use std::sync::Arc;
 
 use pyo3::prelude::*;
 use underlink::lcfrs::Child;
-use underlink::{Error, ErrorKind, Marginals, Parse, Query, Result, Sentence, Why, draw};
+use underlink::{Error, ErrorKind, Marginals, Parse, Query, Result, Sentence, Warning, Why, draw};
 
 use crate::error::{Outcome, exception};
 
@@ -82,6 +83,7 @@ pub struct Answer {
     marginals: Option<Marginals>,
     why: Option<Why>,
     error: Option<Error>,
+    pub warnings: Vec<Warning>,
 }
 
 impl Answer {
@@ -94,7 +96,7 @@ impl Answer {
     }
 
     fn fill(&mut self, sentence: &Sentence, query: &Query, memory: usize) -> Result<()> {
-        self.words = sentence.words().into();
+        (self.words, self.warnings) = (sentence.words().into(), sentence.warnings().to_vec());
         let answer = sentence.parse(query)?;
         (self.accepted, self.engine) = (Some(answer.accepted), Some(answer.engine.name()));
         (self.count, self.log_inside) = (answer.count.map(|count| count.to_string()), answer.log_inside);
@@ -110,8 +112,9 @@ impl Answer {
         Ok(())
     }
 
-    pub fn placed(self, place: impl FnOnce(Error) -> Error) -> Self {
-        Self { error: self.error.map(place), ..self }
+    pub fn placed(self, file: &Path, line: usize) -> Self {
+        let warnings = self.warnings.into_iter().map(|warning| warning.on_line(line).in_file(file.display())).collect();
+        Self { error: self.error.map(|error| error.on_line(line).in_file(file.display())), warnings, ..self }
     }
 }
 
@@ -132,6 +135,12 @@ impl Answer {
     #[getter]
     fn why(&self) -> Option<String> {
         self.why.as_ref().map(json)
+    }
+
+    /// As JSON.
+    #[getter]
+    fn warnings(&self) -> String {
+        json(&self.warnings)
     }
 
     #[getter]

@@ -1,7 +1,7 @@
 //! The library's errors as the exceptions of `underlink.errors`.
 
 use pyo3::prelude::*;
-use underlink::{Error, ErrorKind};
+use underlink::{Error, ErrorKind, Warning};
 
 /// An exception, which `?` makes from the library's errors too.
 pub struct Failure(PyErr);
@@ -19,6 +19,15 @@ pub fn unsupported(cause: &str) -> Error {
 pub fn exception<'py>(py: Python<'py>, error: &Error) -> PyResult<Bound<'py, PyAny>> {
     let fields = (error.kind().name(), error.to_string(), error.cause(), error.file(), error.line(), error.column());
     py.import("underlink.errors")?.call_method1("_of_kind", fields)
+}
+
+/// Gives Python the first warning of each kind.
+pub fn warn<'a>(py: Python<'_>, warnings: impl IntoIterator<Item = &'a Warning>) -> PyResult<()> {
+    let mut seen = std::collections::HashSet::new();
+    for warning in warnings.into_iter().filter(|warning| seen.insert(warning.kind())) {
+        py.import("underlink.errors")?.call_method1("_warn", (warning.kind().name(), warning.to_string()))?;
+    }
+    Ok(())
 }
 
 impl From<Error> for Failure {

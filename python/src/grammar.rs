@@ -44,6 +44,11 @@ impl Grammar {
     }
 
     #[staticmethod]
+    fn english_small() -> Outcome<Self> {
+        Ok(Self(underlink::Grammar::Model(Model::english_small()?)))
+    }
+
+    #[staticmethod]
     fn open(py: Python<'_>, path: PathBuf, lexicon: Option<PathBuf>) -> Outcome<Self> {
         Ok(Self(py.detach(|| match lexicon {
             Some(lexicon) => underlink::Grammar::open_with_lexicon(path, lexicon),
@@ -65,7 +70,12 @@ impl Grammar {
     }
 
     #[staticmethod]
-    fn dictionary(entries: Vec<Entry>, target: &str, order: Vec<(String, String)>, intra_word: bool) -> Outcome<Self> {
+    fn dictionary(
+        entries: Vec<Entry>,
+        target: Option<&str>,
+        order: Vec<(String, String)>,
+        intra_word: bool,
+    ) -> Outcome<Self> {
         let (mut dictionary, mut unknown) = (pregroup::Dictionary::new(), Vec::new());
         for (word, ty, weight, _) in entries {
             let entry = of(word.as_deref(), || Ok(pregroup::Entry::new(ty.parse()?, Weight::new(weight)?)))?;
@@ -78,7 +88,7 @@ impl Grammar {
         dictionary.set_order(pregroup::Order::new(order)?);
         dictionary.set_intra_word(intra_word);
         let mut grammar = underlink::Grammar::Pregroup(dictionary);
-        grammar.set_target(target)?;
+        target.into_iter().try_for_each(|target| grammar.set_target(target))?;
         Ok(Self(grammar))
     }
 

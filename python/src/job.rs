@@ -8,15 +8,16 @@ use std::time::Duration;
 
 use pyo3::prelude::*;
 use underlink::corpus::Evaluation;
-use underlink::format::{Lines, read_tagged};
+use underlink::format::read_tagged;
 use underlink::learn::Em;
 use underlink::pregroup::{Dictionary, Survey};
 use underlink::report::Format;
 use underlink::tagger::Model;
+use underlink::text::{Lines, Sentences};
 use underlink::{Budget, Error, Grammar, Query, Result, Sentence, lambek};
 
 use crate::answer::{Answer, json};
-use crate::error::{Outcome, bad_input, unsupported};
+use crate::error::{Outcome, bad_input, unsupported, warn};
 use crate::parses::Parses;
 use crate::source::Source;
 use crate::train::{Corpora, examples};
@@ -37,6 +38,8 @@ pub struct Options {
     marginals: bool,
     engine: String,
     target: Option<String>,
+    #[pyo3(item("override"))]
+    overrides: Option<Py<grammar::Grammar>>,
     tokenized: bool,
     allow_empty: bool,
     max_memory: Option<usize>,
@@ -66,6 +69,7 @@ impl Options {
             _ if self.allow_empty => return Err(bad_input("allow_empty is for the Lambek calculus")),
             _ => {}
         }
+        self.overrides.iter().try_for_each(|overrides| grammar.set_overrides(overrides.get().0.clone()))?;
         self.target.iter().try_for_each(|target| grammar.set_target(target))?;
         Ok(grammar)
     }
@@ -77,12 +81,14 @@ impl Job {
         self.grammar.get_or_init(english).as_ref().map_err(Error::clone)
     }
 
-    fn sentence(&self, source: &Source) -> Result<Sentence> {
+    fn sentence(&self, source: &Source, budget: &Budget) -> Result<Sentence> {
         match source {
             Source::Bad(error) => Err(error.clone()),
-            Source::Text(text) if self.options.tokenized => self.grammar()?.tokenized(text.split_whitespace()),
-            Source::Text(text) => self.grammar()?.sentence(text),
-            Source::Tokens(words) => self.grammar()?.tokenized(words),
+            Source::Text(text) if self.options.tokenized => {
+                self.grammar()?.tokenized_within(text.split_whitespace(), budget)
+            }
+            Source::Text(text) => self.grammar()?.sentence_within(text, budget),
+            Source::Tokens(words) => self.grammar()?.tokenized_within(words, budget),
             _ if self.is_given => Err(bad_input("a tagged sentence or a sequent needs no grammar; leave that out")),
             Source::Tagged(line) | Source::Record(line) => {
                 let mut sentence = read_tagged(line).map_err(|error| match source {
@@ -107,7 +113,7 @@ impl Job {
 
     fn answer(&self, source: &Source, index: usize, budget: &Budget) -> Answer {
         Answer::new(
-            self.sentence(source),
+            self.sentence(source, budget),
             &self.query.clone().for_sentence(index).budget(budget.clone()),
             budget.memory_limit(),
         )
@@ -120,10 +126,17 @@ impl Job {
         ask: impl Fn(Sentence, Query) -> Result<T> + Sync,
     ) -> Outcome<T> {
         let source = Source::new(sentence)?;
-        work::once(sentence.py(), &self.budget, |budget| {
-            ask(self.sentence(&source)?, self.query.clone().budget(budget.clone()))
-        })
+        let (warnings, value) = work::once(sentence.py(), &self.budget, |budget| {
+            let sentence = self.sentence(&source, budget)?;
+            Ok((sentence.warnings().to_vec(), ask(sentence, self.query.clone().budget(budget.clone()))?))
+        })?;
+        warn(sentence.py(), &warnings)?;
+        Ok(value)
     }
+}
+
+fn warned(py: Python<'_>, answers: Vec<Answer>) -> PyResult<Vec<Answer>> {
+    warn(py, answers.iter().flat_map(|answer| &answer.warnings)).map(|()| answers)
 }
 
 fn sources(sentences: &Bound<'_, PyAny>) -> PyResult<Vec<Source>> {
@@ -151,31 +164,40 @@ impl Job {
         query = values.into_iter().filter(|(wanted, _)| *wanted).fold(query, |query, (_, add)| add(query));
         let (query, budget) =
             (query.why().engine(options.engine.parse()?), budget(options.max_memory, options.timeout)?);
-        let given = grammar.map(|grammar| options.apply(grammar.0.clone())).transpose()?;
+        let english = (grammar.is_none() && options.overrides.is_some()).then(Model::english).transpose()?;
+        let given = grammar.map(|grammar| grammar.0.clone()).or(english.map(Grammar::Model));
+        let given = given.map(|grammar| options.apply(grammar)).transpose()?;
         let (is_given, grammar) = (given.is_some(), given.map_or_else(OnceLock::new, |given| Ok(given).into()));
         Ok(Self { grammar, is_given, options, query, budget })
     }
 
     fn parse(&self, sentences: &Bound<'_, PyAny>, threads: Option<NonZeroUsize>) -> PyResult<Vec<Answer>> {
         let sources = sources(sentences)?;
-        work::each(sentences.py(), sources.len(), threads, &self.budget, |at, budget| {
-            self.answer(&sources[at], at, budget)
-        })
+        let answer = |at: usize, budget: &Budget| self.answer(&sources[at], at, budget);
+        warned(sentences.py(), work::each(sentences.py(), sources.len(), threads, &self.budget, answer)?)
     }
 
-    fn parse_file(&self, py: Python<'_>, path: PathBuf, threads: Option<NonZeroUsize>) -> Outcome<Vec<Answer>> {
-        let mut lines = Vec::new();
-        for (line, number) in Lines::open(&path)?.zip(1..) {
+    fn parse_file(
+        &self,
+        py: Python<'_>,
+        path: PathBuf,
+        split: bool,
+        threads: Option<NonZeroUsize>,
+    ) -> Outcome<Vec<Answer>> {
+        let (mut lines, file) = (Vec::new(), Lines::open(&path)?);
+        let read: Box<dyn Iterator<Item = _>> = if split { Box::new(Sentences::new(file)) } else { Box::new(file) };
+        for line in read {
             py.check_signals()?;
+            let number = line.as_ref().map_or_else(|error| error.line().unwrap_or(0), |line| line.0);
             if !line.as_ref().is_ok_and(|(_, text)| text.trim().is_empty()) {
-                lines.push((number, Source::line(line.map(|(_, text)| text), !self.is_given)));
+                lines.push((number, Source::line(line.map(|(_, text)| text), !self.is_given && !split)));
             }
         }
         let answer = |at: usize, budget: &Budget| {
             let (number, source) = &lines[at];
-            self.answer(source, at, budget).placed(|error| error.on_line(*number).in_file(path.display()))
+            self.answer(source, at, budget).placed(&path, *number)
         };
-        Ok(work::each(py, lines.len(), threads, &self.budget, answer)?)
+        Ok(warned(py, work::each(py, lines.len(), threads, &self.budget, answer)?)?)
     }
 
     fn parses(&self, sentence: &Bound<'_, PyAny>) -> Outcome<Parses> {
@@ -237,7 +259,7 @@ impl Job {
                     Sentence::Pregroup(sentence) => survey.add(&sentence, budget),
                     _ => Err(unsupported("analyze needs pregroup types")),
                 };
-                self.sentence(source).and_then(observe).map_err(|error| error.on_line(number))?;
+                self.sentence(source, budget).and_then(observe).map_err(|error| error.on_line(number))?;
             }
             let proved = dictionary.map(Dictionary::analyze);
             Ok(json(&serde_json::json!({"proved": proved, "observed": survey, "max_length": length})))

@@ -49,6 +49,11 @@ mod _native {
         underlink::tagger::tokenize(text)
     }
 
+    #[pyfunction]
+    fn split_sentences(text: &str) -> Outcome<Vec<String>> {
+        Ok(underlink::text::split_sentences(text)?)
+    }
+
     /// The words of `n | n.r s`.
     #[pyfunction]
     fn split_types(text: &str) -> Outcome<Vec<String>> {

@@ -1,19 +1,23 @@
 //! Work on other threads, while the caller's lets go of the interpreter and listens for Ctrl-C.
 
 use std::num::NonZeroUsize;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
-use std::sync::{Arc, Mutex, PoisonError};
 use std::thread;
 use std::time::Duration;
 
-use pyo3::exceptions::PyRuntimeError;
+use pyo3::exceptions::{PyOSError, PyRuntimeError};
 use pyo3::prelude::*;
+use rayon::ThreadPoolBuilder;
+use rayon::prelude::*;
 use underlink::Budget;
 
-/// A thread with as much stack as the command line's.
+/// As much as the command line's threads have.
+const STACK: usize = 8 << 20;
+
 pub fn worker() -> thread::Builder {
-    thread::Builder::new().stack_size(8 << 20)
+    thread::Builder::new().stack_size(STACK)
 }
 
 /// The next message, or `None` if the sender is gone. Call it detached from the interpreter.
@@ -37,29 +41,18 @@ pub fn each<T: Send>(
     const MOST_THREADS: usize = 1024;
     let threads = threads.or_else(|| thread::available_parallelism().ok());
     let threads = threads.map_or(1, NonZeroUsize::get).min(count).min(MOST_THREADS);
-    let (stop, next, done) = (Arc::new(AtomicBool::new(false)), AtomicUsize::new(0), Mutex::new(Vec::new()));
+    let pool = ThreadPoolBuilder::new().num_threads(threads.max(1)).stack_size(STACK).build();
+    let (pool, stop) = (pool.map_err(|error| PyOSError::new_err(error.to_string()))?, Arc::new(AtomicBool::new(false)));
     let budget = budget.clone().stop_on(stop.clone());
-    let take = || Some(next.fetch_add(1, Ordering::Relaxed)).filter(|&at| at < count && !stop.load(Ordering::Relaxed));
-    let run = || {
-        let own: Vec<_> = std::iter::from_fn(take).map(|index| (index, work(index, &budget))).collect();
-        done.lock().unwrap_or_else(PoisonError::into_inner).extend(own);
-    };
-    py.detach(|| {
-        thread::scope(|scope| {
-            // Nothing is sent: the channel closes when the last worker ends.
-            let (alive, ended) = mpsc::channel::<()>();
-            let started = (0..threads).try_for_each(|_| {
-                let alive = alive.clone();
-                worker().spawn_scoped(scope, move || (run(), alive).0).map(drop)
-            });
-            drop(alive);
-            let waited = started.map_err(PyErr::from).and_then(|()| receive(&ended));
-            waited.inspect_err(|_| stop.store(true, Ordering::Relaxed))
+    let one = |index| (!stop.load(Ordering::Relaxed)).then(|| work(index, &budget));
+    let values = py.detach(|| {
+        let (sender, done) = mpsc::channel();
+        pool.in_place_scope(|scope| {
+            scope.spawn(move |_| _ = sender.send((0..count).into_par_iter().with_max_len(1).map(one).collect()));
+            receive::<Option<Vec<T>>>(&done).inspect_err(|_| stop.store(true, Ordering::Relaxed))
         })
     })?;
-    let mut done = done.into_inner().unwrap_or_else(PoisonError::into_inner);
-    done.sort_unstable_by_key(|(index, _)| *index);
-    Ok(done.into_iter().map(|(_, value)| value).collect())
+    Ok(values.flatten().unwrap_or_default())
 }
 
 /// One piece of work.

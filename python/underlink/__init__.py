@@ -10,7 +10,7 @@ The modules `underlink.arrays`, `.discopy`, `.lambeq`, `.nltk` and `.torch` each
 from underlink._grammar import Grammar, Rule
 from underlink._learning import PhraseScores, Scores, read_corpus, reestimate, score, score_phrases, train
 from underlink._native import VERSION as _VERSION
-from underlink._native import tokenize
+from underlink._native import split_sentences, tokenize
 from underlink._parses import Parse, Reading, Reduction, Tree
 from underlink._parsing import (
     Reduct,
@@ -33,6 +33,7 @@ from underlink.errors import (
     Error,
     FileError,
     InputError,
+    InputWarning,
     LimitError,
     NoParseError,
     UndecidedError,
@@ -46,6 +47,7 @@ __all__ = [
     "FileError",
     "Grammar",
     "InputError",
+    "InputWarning",
     "LimitError",
     "Marginals",
     "NoParseError",
@@ -77,6 +79,7 @@ __all__ = [
     "report",
     "score",
     "score_phrases",
+    "split_sentences",
     "tokenize",
     "train",
 ]

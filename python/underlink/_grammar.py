@@ -31,6 +31,11 @@ def _context_free(lhs: str, rhs: Iterable[tuple[str, bool]], weight: float) -> R
     return Rule(lhs, premises, [component], weight)
 
 
+def _type(ty: Any) -> str:
+    """The empty type of DisCoPy or lambeq prints as `Ty()`."""
+    return "1" if hasattr(ty, "l") and len(ty) == 0 else str(ty) or "s"
+
+
 def _choices(value: Any) -> Iterator[tuple[Any, float]]:
     """The alternatives in the value of a dict, with their weights."""
     for choice in value.items() if isinstance(value, Mapping) else value if isinstance(value, list) else [value]:
@@ -65,12 +70,19 @@ class Grammar:
 
     @classmethod
     def english(cls) -> Grammar:
-        """The built-in English model."""
+        """The default English model."""
         return cls._make("english")
+
+    @classmethod
+    def english_small(cls) -> Grammar:
+        """The small English model, which is several times faster and less often right."""
+        return cls._make("english_small")
 
     @classmethod
     def open(cls, path: Path, lexicon: Path | None = None) -> Grammar:
         """Reads a file, whose extension names its format. A disco-dop grammar has its `lexicon` too."""
+        if path in ("english", "english-small") and lexicon is None:
+            return cls._make(str(path).replace("-", "_"))
         native = _native.Grammar.open(path, lexicon)
         if native.formalism == "model":
             return cls._of(native)
@@ -107,7 +119,7 @@ class Grammar:
             )
         if formalism == "pregroup":
             typed = [(*entry, None) for entry in _entries(entries, unknown)]
-            return cls._make("dictionary", typed, str(target or "s"), pairs, intra_word)
+            return cls._make("dictionary", typed, None if target is None else _type(target), pairs, intra_word)
         if formalism == "lambek":
             split = [(word, text.partition("="), weight) for word, text, weight in _entries(entries, unknown)]
             return cls._make("lexicon", [(w, p[0], x, p[2] if p[1] else None) for w, p, x in split], target or "s")

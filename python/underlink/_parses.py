@@ -8,6 +8,8 @@ from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from underlink import _native
+from underlink._nodes import nltk_tree
+from underlink._wiring import Wiring, discopy_diagram, lambeq_diagram
 from underlink.errors import UnsupportedError
 
 T = TypeVar("T")
@@ -50,21 +52,19 @@ class Parse:
 
     def to_discopy(self) -> Any:
         """A pregroup parse as a `discopy.grammar.pregroup.Diagram`, without the words of empty type."""
-        from underlink.discopy import _diagram
-
-        return _diagram(self._as(Reduction))
+        return discopy_diagram(self._wiring())
 
     def to_lambeq(self) -> Any:
         """A pregroup parse as a `lambeq.backend.grammar.Diagram`, without the words of empty type."""
-        from underlink.lambeq import _diagram
-
-        return _diagram(self._as(Reduction))
+        return lambeq_diagram(self._wiring())
 
     def to_nltk(self) -> Any:
         """A tree as an `nltk.Tree`. Where it is discontinuous, its leaves are the words' positions."""
-        from underlink.nltk import _tree
+        return nltk_tree(self._as(Tree)._nodes, self.words)
 
-        return _tree(self._as(Tree))
+    def _wiring(self) -> Wiring:
+        parse = self._as(Reduction)
+        return Wiring(parse.words, parse.types, parse.links, parse.target)
 
     def _as(self, kind: type[T]) -> T:
         if isinstance(self, kind):

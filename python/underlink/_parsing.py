@@ -50,6 +50,7 @@ class Options(TypedDict, total=False):
     marginals: bool
     engine: str
     target: str | None
+    override: Grammar | Path | Mapping[str, Any] | None
     tokenized: bool
     allow_empty: bool
     max_memory: int | None
@@ -57,7 +58,7 @@ class Options(TypedDict, total=False):
 
 
 _DEFAULTS: dict[str, object] = {
-    **dict.fromkeys(["sample", "target", "max_memory", "timeout"]),
+    **dict.fromkeys(["sample", "target", "override", "max_memory", "timeout"]),
     **dict.fromkeys(["count", "inside", "entropy", "marginals", "tokenized", "allow_empty"], False),
     **{"k": 1, "seed": 0, "engine": "auto"},
 }
@@ -70,6 +71,9 @@ def _option(name: str, value: Any) -> object:
         return bool(value)
     if value is None:
         return None if name == "k" else _DEFAULTS[name]
+    if name == "override":
+        load: Any = Grammar.from_dict if isinstance(value, Mapping) else Grammar.open
+        return (value if isinstance(value, Grammar) else load(value))._inner
     if name in ("k", "sample", "seed", "max_memory") and not (hasattr(value, "__index__") and 0 <= value < 2**64):
         raise InputError(f"{name} must be a whole number from 0 to 2**64 - 1, not {value!r}")
     return str(value) if name in ("target", "engine") else value
@@ -107,6 +111,7 @@ def parse(sentence: Sentence, grammar: Grammar | Any = None, **options: Unpack[O
     - `sample`, `seed`: list this many independent draws instead.
     - `count`, `inside`, `entropy`, `marginals`: values over all parses.
     - `target`: in place of the grammar's own.
+    - `override`: a pregroup dictionary, or its path or dict. Its words get exactly its types, and a model the rest.
     - `engine`: as on the command line; `"auto"` by default.
     - `tokenized`: split text at white space only.
     - `allow_empty`: admit empty antecedents in the Lambek calculus.
@@ -130,10 +135,18 @@ def parse_batch(
 
 
 def parse_file(
-    path: Path, grammar: Grammar | Any = None, *, threads: int | None = None, **options: Unpack[Options]
+    path: Path,
+    grammar: Grammar | Any = None,
+    *,
+    split: bool = False,
+    threads: int | None = None,
+    **options: Unpack[Options],
 ) -> list[Result]:
-    """As `parse_batch`, on the lines of a file that are not blank: raw text, or tagged sentences in JSON."""
-    return [Result(answer) for answer in _job(grammar, options).parse_file(path, _threads(threads))]
+    """As `parse_batch`, on the lines of a file that are not blank: raw text, or tagged sentences in JSON.
+
+    With `split` the file is prose, and its sentences are found as by `split_sentences`.
+    """
+    return [Result(answer) for answer in _job(grammar, options).parse_file(path, bool(split), _threads(threads))]
 
 
 def iter_parses(sentence: Sentence, grammar: Grammar | Any = None, **options: Unpack[Options]) -> Iterator[Parse]:

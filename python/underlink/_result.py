@@ -105,6 +105,12 @@ class Result:
         return why
 
     @cached_property
+    def warnings(self) -> list[dict[str, str]]:
+        """The `kind` and `message` of each doubt about this sentence."""
+        found: list[dict[str, str]] = json.loads(self._answer.warnings) if hasattr(self, "_answer") else []
+        return found
+
+    @cached_property
     def error(self) -> Error | None:
         """In a batch, why this sentence has no answer."""
         return self._answer.error
@@ -116,7 +122,7 @@ class Result:
         return iter(self.parses)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in self._FIELDS}
+        return {name: getattr(self, name) for name in (*self._FIELDS, "warnings")}
 
     def __repr__(self) -> str:
         shown = {name: getattr(self, name) for name in ("words", "accepted", "engine", "log_inside", "error")}

@@ -1,12 +1,19 @@
 """A pregroup parse as layers of boxes, for any library of diagrams."""
 
-from collections.abc import Callable, Iterator, Sequence
-from typing import Any
-
-from underlink._parses import Reduction
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any, NamedTuple
 
 Layer = tuple[Any, Any, Any]
 """The wires on the left, a box, and the wires on the right."""
+
+
+class Wiring(NamedTuple):
+    """What a diagram needs of a parse."""
+
+    words: Sequence[str]
+    types: Sequence[str]
+    links: Sequence[tuple[int, int]]
+    target: str
 
 
 def simples(ty: str) -> list[tuple[str, int]]:
@@ -38,7 +45,7 @@ def contract(module: Any, wires: Any, links: Sequence[tuple[int, int]], target: 
         yield from coerce(at, target[at : at + 1])
 
 
-def layers(module: Any, parse: Reduction, simple: Callable[[str, int], Any]) -> tuple[list[Layer], Any]:
+def layers(module: Any, parse: Wiring, simple: Callable[[str, int], Any]) -> tuple[list[Layer], Any]:
     """The layers and their codomain. `module` has `Ty`, `Word`, `Box` and `Cup`."""
 
     def read(ty: str) -> Any:
@@ -50,3 +57,24 @@ def layers(module: Any, parse: Reduction, simple: Callable[[str, int], Any]) -> 
             found.append((wires, module.Word(word, ty), module.Ty()))
             wires = wires @ ty
     return [*found, *contract(module, wires, parse.links, target)], target
+
+
+def discopy_stack(found: Iterable[Layer], dom: Any, cod: Any) -> Any:
+    from discopy.grammar import pregroup
+
+    return pregroup.Diagram(tuple(pregroup.Diagram.layer_factory(*layer) for layer in found), dom, cod)
+
+
+def discopy_diagram(parse: Wiring) -> Any:
+    from discopy import rigid
+    from discopy.grammar import pregroup
+
+    found, cod = layers(pregroup, parse, lambda name, z: pregroup.Ty(rigid.Ob(name, z)))
+    return discopy_stack(found, pregroup.Ty(), cod)
+
+
+def lambeq_diagram(parse: Wiring) -> Any:
+    from lambeq.backend import grammar
+
+    found, cod = layers(grammar, parse, lambda name, z: grammar.Ty(name).rotate(z))
+    return grammar.Diagram(grammar.Ty(), cod, [grammar.Layer(*layer) for layer in found])

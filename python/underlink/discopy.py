@@ -1,9 +1,7 @@
 """Pregroup diagrams for DisCoPy."""
 
-from collections.abc import Iterable
 from typing import Any
 
-from discopy import rigid
 from discopy.grammar import pregroup
 
 from underlink import _wiring
@@ -14,15 +12,6 @@ from underlink.errors import NoParseError
 __all__ = ["eager_parse"]
 
 _SENTENCE = pregroup.Ty("s")
-
-
-def _stack(layers: Iterable[_wiring.Layer], dom: Any, cod: Any) -> Any:
-    return pregroup.Diagram(tuple(pregroup.Diagram.layer_factory(*layer) for layer in layers), dom, cod)
-
-
-def _diagram(parse: Reduction) -> Any:
-    layers, cod = _wiring.layers(pregroup, parse, lambda name, z: pregroup.Ty(rigid.Ob(name, z)))
-    return _stack(layers, pregroup.Ty(), cod)
 
 
 def eager_parse(*words: Any, target: Any = _SENTENCE) -> Any:
@@ -42,4 +31,4 @@ def eager_parse(*words: Any, target: Any = _SENTENCE) -> Any:
     if not isinstance(parse, Reduction):
         raise NoParseError(f"the words do not reduce to {target}")
     sentence = pregroup.Id(pregroup.Ty()).tensor(*words)
-    return sentence >> _stack(_wiring.contract(pregroup, sentence.cod, parse.links, target), sentence.cod, target)
+    return sentence >> _wiring.discopy_stack(_wiring.contract(pregroup, sentence.cod, parse.links, target), sentence.cod, target)

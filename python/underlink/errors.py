@@ -1,5 +1,8 @@
 """Exceptions. A sentence with no parse is an answer, and raises nothing unless a parse is demanded."""
 
+import inspect
+import warnings
+
 
 class Error(Exception):
     """Any of Underlink's errors, with its cause and as much of its place as is known."""
@@ -36,6 +39,22 @@ class FileError(Error, OSError):
 
 class NoParseError(Error, NotImplementedError):
     """A diagram was demanded of a sentence with no parse. DisCoPy raises the second base class then."""
+
+
+class InputWarning(UserWarning):
+    """A doubt about input that was read all the same. `kind` is as in the command line's JSON."""
+
+    kind: str = ""
+
+
+def _warn(kind: str, message: str) -> None:
+    """Warns at the first caller outside this package."""
+    frame, level = inspect.currentframe(), 1
+    while frame is not None and frame.f_globals.get("__package__") == __package__:
+        frame, level = frame.f_back, level + 1
+    warning = InputWarning(message)
+    warning.kind = kind
+    warnings.warn(warning, stacklevel=level)
 
 
 _KINDS: dict[str, type[Error]] = {

@@ -4,12 +4,9 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from lambeq import Reader
-from lambeq.backend import grammar as backend
 from lambeq.core.globals import VerbosityLevel
 
-from underlink import _wiring
 from underlink._grammar import Grammar
-from underlink._parses import Reduction
 from underlink._parsing import parse_batch
 from underlink._result import Result
 from underlink.errors import Error, InputError, NoParseError
@@ -17,11 +14,6 @@ from underlink.errors import Error, InputError, NoParseError
 __all__ = ["UnderlinkParser"]
 
 _ROOTS = {"S": "s", "N": "n", "NP": "n", "PP": "p"}
-
-
-def _diagram(parse: Reduction) -> Any:
-    layers, cod = _wiring.layers(backend, parse, lambda name, z: backend.Ty(name).rotate(z))
-    return backend.Diagram(backend.Ty(), cod, [backend.Layer(*layer) for layer in layers])
 
 
 def _convert(result: Result, suppress_exceptions: bool) -> Any:

@@ -6,26 +6,9 @@ from typing import Any
 import nltk
 
 from underlink._grammar import Grammar
-from underlink._parses import Tree
 from underlink._parsing import iter_parses
 
 __all__ = ["Parser"]
-
-
-def _tree(parse: Tree) -> Any:
-    def leaves() -> Iterator[int]:
-        stack = [~(len(parse._nodes) - 1)]
-        while stack:
-            if (child := stack.pop()) >= 0:
-                yield child
-            else:
-                stack += reversed(parse._nodes[~child][1])
-
-    in_order = all(at == place for place, at in enumerate(leaves()))
-    trees: list[Any] = []
-    for label, children in parse._nodes:
-        trees.append(nltk.Tree(label, [trees[~c] if c < 0 else parse.words[c] if in_order else c for c in children]))
-    return trees[-1]
 
 
 class Parser(nltk.parse.ParserI):

@@ -44,11 +44,12 @@ pub fn run(arguments: Arguments) -> Run {
         let length = *length.insert(arguments.max_length.unwrap_or_else(|| dictionary.quick_survey_length()));
         survey = dictionary.survey(length, &budget)?;
     } else {
-        let (input, targets) = (Input::open(Vec::new(), arguments.input.as_deref())?, options.targets()?);
-        for line in input.lines {
+        let ((lines, origin), targets) =
+            (Input::open(Vec::new(), arguments.input.as_deref())?.lines(), options.targets()?);
+        for line in lines {
             let number = line.as_ref().map_or(0, |line| line.0);
             let sentence = line.and_then(|(_, text)| match &grammar {
-                Some(grammar) if !input.origin.is_tagged() => options.sentence(grammar, &text),
+                Some(grammar) if !origin.is_tagged() => options.sentence(grammar, &text, &budget),
                 _ => read_tagged(&text).map(Sentence::Pregroup),
             });
             let observed = sentence.and_then(|sentence| {
@@ -57,7 +58,7 @@ pub fn run(arguments: Arguments) -> Run {
                 survey.add(&sentence, &budget)
             });
             if let Err(error) = observed {
-                tell(format_args!("error: {}", input.origin.place(error, number)));
+                tell(format_args!("error: {}", origin.place(error, number)));
                 status = Status::Failed;
             }
         }

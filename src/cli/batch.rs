@@ -16,9 +16,9 @@ use serde_json::value::RawValue;
 
 use super::input::Input;
 use super::options::QueryOptions;
-use super::{Run, Status, tell};
+use super::{Run, Status, tell, warn};
 use crate::report::{Id, write_failure, write_record};
-use crate::{Error, Result, Sentence};
+use crate::{Budget, Error, Result, Sentence, Warning, WarningKind};
 
 /// The bytes of one record that are buffered before it streams.
 const RECORD: usize = 1 << 16;
@@ -29,13 +29,20 @@ const MOST_THREADS: usize = 1024;
 /// A line as a sentence, and its own id if it has one.
 pub type Read = (Option<Box<RawValue>>, Result<Sentence>);
 
+/// What is known of a record once it is written.
+struct Outcome {
+    accepted: Result<bool>,
+    warnings: Vec<Warning>,
+}
+
 struct Output {
     out: BufWriter<Stdout>,
     /// The record whose turn it is.
     turn: usize,
-    waiting: BTreeMap<usize, (Vec<u8>, Result<bool>)>,
+    waiting: BTreeMap<usize, (Vec<u8>, Outcome)>,
     waiting_bytes: usize,
     status: Status,
+    warned: Vec<WarningKind>,
     failure: Option<io::Error>,
 }
 
@@ -64,7 +71,7 @@ impl Printer {
         }
     }
 
-    fn finish(&self, index: usize, bytes: Vec<u8>, outcome: Result<bool>) {
+    fn finish(&self, index: usize, bytes: Vec<u8>, outcome: Outcome) {
         const OVERHEAD: usize = 256;
         let output = &mut *self.when(|output| output.turn == index || output.waiting_bytes < WAITING);
         output.waiting_bytes += bytes.capacity() + OVERHEAD;
@@ -74,7 +81,13 @@ impl Printer {
             output.waiting_bytes -= bytes.capacity() + OVERHEAD;
             output.turn += 1;
             self.progress.inc(1);
-            match outcome {
+            for warning in &outcome.warnings {
+                if !output.warned.contains(&warning.kind()) {
+                    output.warned.push(warning.kind());
+                    self.progress.suspend(|| warn(warning));
+                }
+            }
+            match outcome.accepted {
                 Ok(false) if self.check => output.status = output.status.max(Status::Rejected),
                 Err(error) if output.failure.is_none() => {
                     self.progress.suspend(|| tell(format_args!("error: {error}")));
@@ -121,13 +134,20 @@ fn progress(typed: bool) -> ProgressBar {
 }
 
 /// Answers every line of `input`, which `read` turns into a sentence.
-pub fn run(input: Input, options: &QueryOptions, read: impl Fn(&str) -> Read + Sync) -> Run {
-    let Input { lines, origin } = input;
+pub fn run(input: Input, options: &QueryOptions, read: impl Fn(&str, &Budget) -> Read + Sync) -> Run {
+    let (lines, origin) = input.lines();
     let (mut query, stop) = (options.query(), Arc::new(AtomicBool::new(false)));
     query.budget = query.budget.stop_on(stop.clone());
     let out = BufWriter::with_capacity(RECORD, io::stdout());
-    let output =
-        Output { out, turn: 0, waiting: BTreeMap::new(), waiting_bytes: 0, status: Status::Complete, failure: None };
+    let output = Output {
+        out,
+        turn: 0,
+        waiting: BTreeMap::new(),
+        waiting_bytes: 0,
+        status: Status::Complete,
+        warned: Vec::new(),
+        failure: None,
+    };
     let printer = Printer {
         output: Mutex::new(output),
         moved: Condvar::new(),
@@ -138,18 +158,21 @@ pub fn run(input: Input, options: &QueryOptions, read: impl Fn(&str) -> Read + S
     };
     let answer = |record: &mut Record, line: Result<(usize, String)>| {
         let (number, (id, sentence)) = match &line {
-            Ok((number, text)) => (*number, read(text)),
+            Ok((number, text)) => (*number, read(text, &query.budget)),
             Err(error) => (error.line().unwrap_or(0), (None, Err(error.clone()))),
         };
-        let (id, place) =
-            (id.as_deref().map_or(Id::Line(number), Id::Given), |error: Error| origin.place(error, number));
-        match sentence.map_err(place) {
+        let id = id.as_deref().map_or(Id::Line(if origin.is_prose { record.index + 1 } else { number }), Id::Given);
+        let place = |error: Error| origin.place(error, number);
+        let warnings = sentence.iter().flat_map(Sentence::warnings).cloned();
+        let warnings = warnings.map(|warning| warning.in_file(origin.name()).on_line(number)).collect();
+        let written = match sentence.map_err(place) {
             Ok(sentence) => {
                 let query = query.clone().for_sentence(record.index);
                 write_record(record, options.format, id, &sentence, &query, &place)
             }
             Err(error) => write_failure(record, options.format, id, &error).map(|()| Err(error)),
-        }
+        };
+        Outcome { accepted: written.unwrap_or_else(|error| Err(error.into())), warnings }
     };
     let most = lines.size_hint().1.unwrap_or(MOST_THREADS).min(MOST_THREADS);
     let lines = Mutex::new(lines.fuse().enumerate());
@@ -157,7 +180,7 @@ pub fn run(input: Input, options: &QueryOptions, read: impl Fn(&str) -> Read + S
         while !printer.stop.load(Ordering::Relaxed) {
             let Some((index, line)) = lines.lock().unwrap_or_else(PoisonError::into_inner).next() else { break };
             let mut record = Record { printer: &printer, index, bytes: Vec::with_capacity(512) };
-            let outcome = answer(&mut record, line).unwrap_or_else(|error| Err(error.into()));
+            let outcome = answer(&mut record, line);
             printer.finish(index, record.bytes, outcome);
         }
     };

@@ -19,7 +19,7 @@ use std::io::{self, Write};
 
 use clap::{Parser, Subcommand};
 
-use crate::Error;
+use crate::{Error, Warning};
 
 /// An exact weighted chart parser.
 #[derive(Parser)]
@@ -85,6 +85,10 @@ type Run = Result<Status, Stop>;
 /// Writes to standard error, where a failure has nowhere to be reported.
 fn tell(message: impl std::fmt::Display) {
     let _ = writeln!(io::stderr(), "{message}");
+}
+
+fn warn(warning: &Warning) {
+    tell(format_args!("warning: {warning}"));
 }
 
 /// Runs a command line, and returns its exit status.

@@ -16,12 +16,15 @@ use crate::{Budget, Engine, Error, Grammar, Query, Result};
 
 #[derive(Args)]
 pub struct GrammarOptions {
-    /// The grammar: .pg, .lambek, .cfg, .pcfg, .pmcfg, .rules or .model [default: built-in English]
+    /// The grammar: .pg, .lambek, .cfg, .pcfg, .pmcfg, .rules or .model, or english-small [default: english]
     #[arg(short, long, value_name = "FILE")]
     pub grammar: Option<PathBuf>,
     /// The lexicon of a disco-dop grammar
     #[arg(long, value_name = "FILE", requires = "grammar")]
     lexicon: Option<PathBuf>,
+    /// A .pg file whose words get exactly its types, while the model types the rest
+    #[arg(long = "override", value_name = "FILE")]
+    pub overrides: Option<PathBuf>,
     /// What a sentence must reduce to, in place of the grammar's own target
     #[arg(long, value_name = "TYPE")]
     pub target: Option<String>,
@@ -45,10 +48,18 @@ impl GrammarOptions {
             _ if self.allow_empty => return Err(Error::input("--allow-empty needs a .lambek grammar")),
             _ => {}
         }
+        if let Some(path) = &self.overrides {
+            grammar.set_overrides(Grammar::open(path)?).map_err(in_option("--override"))?;
+        }
         if let Some(target) = &self.target {
             grammar.set_target(target).map_err(in_option("--target"))?;
         }
         Ok(grammar)
+    }
+
+    /// Whether the sentences are surely text, and bring no types of their own.
+    pub fn is_given(&self) -> bool {
+        self.grammar.is_some() || self.overrides.is_some()
     }
 
     /// `--target`, for tagged sentences.
@@ -56,8 +67,11 @@ impl GrammarOptions {
         self.target.as_ref().map(|target| read_entries(target, target).map_err(in_option("--target"))).transpose()
     }
 
-    pub fn sentence(&self, grammar: &Grammar, text: &str) -> Result<crate::Sentence> {
-        if self.tokenized { grammar.tokenized(text.split_whitespace()) } else { grammar.sentence(text) }
+    pub fn sentence(&self, grammar: &Grammar, text: &str, budget: &Budget) -> Result<crate::Sentence> {
+        match self.tokenized {
+            true => grammar.tokenized_within(text.split_whitespace(), budget),
+            false => grammar.sentence_within(text, budget),
+        }
     }
 }
 

@@ -19,6 +19,9 @@ pub struct Arguments {
     /// A file with one sentence a line, or tagged sentences in .jsonl
     #[arg(short, long, value_name = "FILE", conflicts_with = "sentences")]
     input: Option<PathBuf>,
+    /// The input is prose: find its sentences. A blank line ends a paragraph, and other line ends are spaces
+    #[arg(long)]
+    split: bool,
     #[command(flatten)]
     grammar: GrammarOptions,
     #[command(flatten)]
@@ -29,20 +32,23 @@ pub fn run(arguments: Arguments) -> Run {
     let options = &arguments.grammar;
     // The built-in grammar is loaded only if some line is plain text.
     let (grammar, mut targets) = (OnceLock::new(), None);
-    if options.grammar.is_some() {
+    if options.is_given() {
         let _ = grammar.set(Ok(options.load()?));
     } else {
         targets = options.targets()?;
     }
     let input = Input::open(arguments.sentences, arguments.input.as_deref())?;
-    let origin = input.origin.clone();
-    if options.grammar.is_some() && origin.is_tagged() {
-        return Err(Error::input("tagged sentences bring their own types; leave out --grammar").into());
+    let is_text = options.is_given() || arguments.split;
+    if is_text && input.origin.is_tagged() {
+        let cause = "tagged sentences bring their own types; leave out --grammar, --override and --split";
+        return Err(Error::input(cause).into());
     }
-    batch::run(input, &arguments.query, |line| {
-        if options.grammar.is_some() || !origin.has_tagged(line) {
+    let input = if arguments.split { input.into_sentences() } else { input };
+    let origin = input.origin.clone();
+    batch::run(input, &arguments.query, |line, budget| {
+        if is_text || !origin.has_tagged(line) {
             let grammar = grammar.get_or_init(|| options.load()).as_ref().map_err(Error::clone);
-            return (None, grammar.and_then(|grammar| options.sentence(grammar, line)));
+            return (None, grammar.and_then(|grammar| options.sentence(grammar, line, budget)));
         }
         match read_record(line) {
             Ok((id, mut sentence)) => {

@@ -29,7 +29,7 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments) -> Run {
     let input = Input::open(arguments.sequents, arguments.input.as_deref())?;
-    batch::run(input, &arguments.query, |line| {
+    batch::run(input, &arguments.query, |line, _| {
         let sentence = lambek::Sentence::read(line, arguments.target.clone()).map(|mut sequent| {
             sequent.set_allow_empty(arguments.allow_empty);
             Sentence::Lambek(sequent)

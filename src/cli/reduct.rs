@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use clap::Args;
 
 use super::options::{BudgetOptions, GrammarOptions};
-use super::{Run, Status, tell};
+use super::{Run, Status, tell, warn};
 use crate::format::read_tagged;
 use crate::{Query, Sentence};
 
@@ -21,13 +21,14 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments) -> Run {
     let Arguments { sentence: text, grammar: options, budget } = arguments;
-    let sentence = if options.grammar.is_none() && text.trim_start().starts_with('{') {
+    let sentence = if !options.is_given() && text.trim_start().starts_with('{') {
         let mut sentence = read_tagged(&text)?;
         options.targets()?.into_iter().for_each(|targets| sentence.set_targets(targets));
         Sentence::Pregroup(sentence)
     } else {
-        options.sentence(&options.load()?, &text)?
+        options.sentence(&options.load()?, &text, &budget.budget())?
     };
+    sentence.warnings().iter().for_each(warn);
     let reduct = sentence.reduct(&Query::new().budget(budget.budget()))?;
     if reduct.origins.is_empty() {
         tell("note: the sentence has no parse, so its reduct derives nothing");

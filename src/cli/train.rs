@@ -23,7 +23,7 @@ pub struct Arguments {
     output: PathBuf,
     #[command(flatten)]
     grammar: GrammarOptions,
-    /// Passes over the corpus [default: 24 for a tagger, 10 for EM]
+    /// Passes over the corpus [default: 24 to 60 for a tagger, by its size; 10 for EM]
     #[arg(long, visible_alias = "iterations", value_name = "N")]
     epochs: Option<NonZeroUsize>,
     /// The seed of a tagger's training
@@ -65,11 +65,11 @@ fn reestimate(arguments: &Arguments) -> Run {
     em.grammar().to_text(&extension(&arguments.output)).map_err(|error| error.in_file(arguments.output.display()))?;
     let (mut sentences, mut places) = (Vec::new(), Vec::new());
     for path in arguments.corpora.paths() {
-        let input = Input::open(Vec::new(), Some(&path))?;
-        for line in input.lines {
-            let (number, text) = line.map_err(|error| input.origin.place(error, 0))?;
+        let (lines, origin) = Input::open(Vec::new(), Some(&path))?.lines();
+        for line in lines {
+            let (number, text) = line.map_err(|error| origin.place(error, 0))?;
             sentences.push(text);
-            places.push((input.origin.clone(), number));
+            places.push((origin.clone(), number));
         }
     }
     let place = |error: Error| match error.line().and_then(|number| places.get(number - 1)) {

@@ -51,7 +51,7 @@ pub struct PhraseScores {
 impl Evaluation {
     /// Parses the words of `example` with a model or a pregroup dictionary, and counts the result.
     pub fn test(&mut self, grammar: &Grammar, example: &Example, budget: &Budget) -> Result<()> {
-        let Sentence::Pregroup(sentence) = grammar.tokenized(&example.words)? else {
+        let Sentence::Pregroup(sentence) = grammar.tokenized_within(&example.words, budget)? else {
             return Err(Error::unsupported("only a model or a pregroup dictionary can be evaluated"));
         };
         let parse = sentence

@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::fmt;
 
-use hashbrown::{HashMap, HashSet};
+use hashbrown::HashMap;
 use serde::Deserialize;
 use serde::de::{self, Deserializer, SeqAccess, Visitor};
 use serde_json::value::RawValue;
@@ -134,9 +134,10 @@ fn build(line: &str, record: Record<'_>) -> Result<(Option<Box<RawValue>>, Sente
     }
     sentence.set_order(Order::new(record.order.unwrap_or_default())?);
     sentence.set_intra_word(record.intra_word == Some(true));
-    let mut seen = HashSet::new();
-    for (left, right, number) in record.link_weights.unwrap_or_default() {
-        if !seen.insert((left, right)) {
+    let (mut links, mut last) = (record.link_weights.unwrap_or_default(), None);
+    links.sort_by_key(|&(left, right, _)| (left, right));
+    for (left, right, number) in links {
+        if last.replace((left, right)) == Some((left, right)) {
             return Err(at(
                 line,
                 number.get(),

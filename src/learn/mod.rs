@@ -5,4 +5,3 @@ mod train;
 
 pub use em::{Em, Round};
 pub use train::Training;
-pub(crate) use train::number;

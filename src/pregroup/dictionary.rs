@@ -26,6 +26,7 @@ pub struct Dictionary {
     unknown: Vec<Entry>,
     /// The settings that each sentence starts from.
     blank: Sentence,
+    sets_targets: bool,
 }
 
 impl Dictionary {
@@ -48,6 +49,7 @@ impl Dictionary {
     /// Sets the types that a sentence may reduce to.
     pub fn set_targets(&mut self, targets: impl IntoIterator<Item = Entry>) {
         self.blank.set_targets(targets);
+        self.sets_targets = true;
     }
 
     /// Sets the order on basic types.
@@ -98,6 +100,15 @@ impl Dictionary {
 
     pub(crate) fn split(&self, text: &str) -> Result<Vec<Token>> {
         Token::split(text, |word| self.lists(word))
+    }
+
+    /// Whether its targets were set, and are not just the default.
+    pub(crate) fn sets_targets(&self) -> bool {
+        self.sets_targets
+    }
+
+    pub(crate) fn entries(&self, word: &str) -> Option<&[Entry]> {
+        self.words.get(word).map(Vec::as_slice)
     }
 
     pub(crate) fn lists(&self, word: &str) -> bool {

@@ -11,6 +11,7 @@
 use std::ops::Range;
 
 use super::alphabet::{Alphabet, Numbering};
+use super::link_weights::LinksTo;
 use super::step::Kind;
 use super::{Entry, Sentence, Step};
 use crate::budget::Meter;
@@ -92,8 +93,7 @@ pub(super) struct Opener {
 
 /// The links that end one prefix.
 pub(super) struct Links<'a> {
-    /// `None` if no link has a weight.
-    weights: Option<&'a Sentence>,
+    weights: LinksTo<'a>,
     /// `NONE` where they join no two words.
     right: u32,
 }
@@ -102,12 +102,7 @@ impl Links<'_> {
     #[inline(always)]
     pub fn from(&self, left: u32) -> Step {
         let kind = if self.right == NONE { Kind::Join } else { Kind::Link(left, self.right) };
-        match self.weights {
-            Some(sentence) => {
-                Step { kind, weight: sentence.link_weight(left as usize, self.right as usize), ..Step::JOIN }
-            }
-            None => Step { kind, ..Step::JOIN },
-        }
+        Step { kind, weight: self.weights.from(left), ..Step::JOIN }
     }
 }
 
@@ -363,10 +358,8 @@ impl<'a> Lattice<'a> {
     pub fn links_to(&self, prefix: u32) -> Links<'_> {
         let Affix { simple, column, .. } = self.prefixes[prefix as usize];
         let right = if self.glue[simple as usize] { NONE } else { self.columns[column as usize].word };
-        Links {
-            weights: Some(self.sentence).filter(|sentence| right != NONE && !sentence.link_weights.is_empty()),
-            right,
-        }
+        let weights = if right == NONE { LinksTo::NONE } else { self.sentence.link_weights.to(right as usize) };
+        Links { weights, right }
     }
 
     /// The link from the first simple type of `suffix` to the last of `prefix`.

@@ -26,6 +26,7 @@ mod dictionary;
 mod items;
 mod lattice;
 mod linear;
+mod link_weights;
 mod notation;
 mod order;
 mod outside;

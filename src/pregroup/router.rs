@@ -36,7 +36,7 @@ impl Sentence {
     /// # Ok::<(), underlink::Error>(())
     /// ```
     pub fn parse(&self, query: &Query) -> Result<Answer<'_, Parse>> {
-        let (meter, engine) = (query.budget.start(), query.engine);
+        let (meter, engine) = (query.budget.resume(self.time_spent), query.engine);
         let stack = |strategy| {
             self.linear(strategy, engine, query, &meter)?.ok_or_else(|| {
                 let cause = format!("{engine} cannot settle this question for this sentence; a chart can");
@@ -66,6 +66,13 @@ impl Sentence {
             Engine::Composition => Answer::new(self.composition_table(&query.budget)?.accepted, engine, query),
         };
         answer.explained(query, || self.why(&meter))
+    }
+
+    pub(crate) fn is_accepted(&self, meter: &Meter) -> Result<bool> {
+        match self.linear(Strategy::LinPP, Engine::LinPP, &Query::new().best(0), meter)? {
+            Some(answer) => Ok(answer.accepted),
+            None => Lattice::new(self, meter)?.accepts(meter),
+        }
     }
 
     /// The sum over all parses under any algebra. Of `query`, only the engine and budget matter.

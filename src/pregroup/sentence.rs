@@ -1,13 +1,15 @@
 //! Words with their weighted types: the input of every pregroup engine.
 
 use std::str::FromStr;
+use std::time::Duration;
 
 use hashbrown::HashMap;
 
 use super::dictionary::Vocabulary;
+use super::link_weights::LinkWeights;
 use super::{Order, Type};
 use crate::limits::check_words;
-use crate::{Error, Result, Weight};
+use crate::{Error, Result, Warning, Weight};
 
 /// One type that a word, or a whole sentence, may have.
 #[derive(Clone, Debug, PartialEq)]
@@ -75,9 +77,14 @@ pub struct Sentence {
     pub(super) targets: Vec<Entry>,
     pub(super) order: Order,
     pub(super) intra_word: bool,
-    pub(super) link_weights: HashMap<(usize, usize), Weight>,
+    pub(super) link_weights: LinkWeights,
     /// The words of the dictionary that it came from, for suggestions.
     pub(super) vocabulary: Option<Vocabulary>,
+    /// Whether a model weighed its links, so that a parse's weight means nothing but beside the others'.
+    pub(crate) is_scored: bool,
+    /// On tagging it. This counts toward a timeout.
+    pub(crate) time_spent: Duration,
+    pub(crate) warnings: Vec<Warning>,
 }
 
 impl Default for Sentence {
@@ -88,8 +95,11 @@ impl Default for Sentence {
             targets: vec![Type::basic("s").into()],
             order: Order::default(),
             intra_word: false,
-            link_weights: HashMap::new(),
+            link_weights: LinkWeights::default(),
             vocabulary: None,
+            is_scored: false,
+            time_spent: Duration::ZERO,
+            warnings: Vec::new(),
         }
     }
 }
@@ -128,7 +138,7 @@ impl Sentence {
             let n = self.words.len();
             return Err(Error::input(format!("a link weight needs words i < j < {n}, not {left} and {right}")));
         }
-        self.link_weights.insert((left, right), weight);
+        self.link_weights.set(left, right, weight);
         Ok(())
     }
 
@@ -147,16 +157,18 @@ impl Sentence {
         &self.targets
     }
 
+    /// The doubts that a model had in tagging it.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+
     pub(crate) fn has_link_weights(&self) -> bool {
         !self.link_weights.is_empty()
     }
 
     #[inline]
     pub(super) fn link_weight(&self, left: usize, right: usize) -> Weight {
-        if self.link_weights.is_empty() {
-            return Weight::ONE;
-        }
-        self.link_weights.get(&(left, right)).copied().unwrap_or(Weight::ONE)
+        self.link_weights.to(right).from(left as u32)
     }
 }
 

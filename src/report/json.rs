@@ -59,6 +59,7 @@ pub(super) fn write(
 ) -> io::Result<Result<bool>> {
     let mut object = Object::open(out, id)?;
     object.field("words", sentence.words())?;
+    object.optional("warnings", Some(sentence.warnings()).filter(|warnings| !warnings.is_empty()))?;
     match Workings::new(sentence, query) {
         Workings::None => {}
         Workings::Reduction(r) => {

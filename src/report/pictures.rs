@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use super::Format;
-use super::text::caption;
+use super::text::{caption, normaliser};
 use crate::draw::{Picture, dot, svg, visible};
 use crate::pregroup::{self, StepKind};
 use crate::{Error, Query, Result, Sentence, lambek, lcfrs};
@@ -31,7 +31,7 @@ fn document(format: Format, sentence: &Sentence, query: &Query) -> Result<(Strin
         return forest(sentence, query);
     }
     let (answer, words, mut pictures) = (sentence.parse(query)?, sentence.words(), Vec::new());
-    let meter = query.budget.start();
+    let (meter, total) = (query.budget.start(), (query.k() > 1).then(|| normaliser(sentence, query)).flatten());
     for (parse, number) in answer.parses.zip(1..) {
         if pictures.len() == MOST_PICTURES {
             return Err(Error::limit(format!("at most {MOST_PICTURES} parses of a sentence are drawn; use -k")));
@@ -39,7 +39,11 @@ fn document(format: Format, sentence: &Sentence, query: &Query) -> Result<(Strin
         meter.charge(2048 * words.len())?;
         let parse = parse?;
         let picture = Picture::new(words, &parse)?;
-        pictures.push(if query.k() > 1 { picture.caption(&format!("#{number} {}", caption(&parse))) } else { picture });
+        pictures.push(if query.k() > 1 {
+            picture.caption(&format!("#{number} {}", caption(&parse, total)))
+        } else {
+            picture
+        });
     }
     let text = match (format, answer.accepted) {
         (Format::Tikz, true) => pictures.iter().map(Picture::tikz).collect(),

@@ -22,13 +22,23 @@ fn weight(ln: f64) -> String {
     }
 }
 
+/// The log of the summed weight, if a parse is better shown by its share of that: a model's weights mean nothing alone.
+pub(super) fn normaliser(sentence: &Sentence, query: &Query) -> Option<f64> {
+    let is_scored = matches!(sentence, Sentence::Pregroup(sentence) if sentence.is_scored);
+    let sum = Query::new().best(0).inside().budget(query.budget.clone());
+    (is_scored && query.k() > 0).then(|| sentence.parse(&sum).ok()?.log_inside)?
+}
+
 /// What a picture leaves out.
-pub(super) fn caption(parse: &Parse) -> String {
-    let weight = weight(parse.log_weight());
+pub(super) fn caption(parse: &Parse, normaliser: Option<f64>) -> String {
+    let size = match normaliser {
+        Some(total) => format!("probability {}", weight((parse.log_weight() - total).min(0.0))),
+        None => format!("weight {}", weight(parse.log_weight())),
+    };
     match parse {
-        Parse::Pregroup(parse) => format!("⇒ {}, weight {weight}", parse.target),
-        Parse::Tree(_) => format!("weight {weight}"),
-        Parse::Reading(reading) => format!("⇒ {}, weight {weight}", reading.term),
+        Parse::Pregroup(parse) => format!("⇒ {}, {size}", parse.target),
+        Parse::Tree(_) => size,
+        Parse::Reading(reading) => format!("⇒ {}, {size}", reading.term),
     }
 }
 
@@ -57,11 +67,13 @@ pub(super) fn write(out: &mut dyn Write, sentence: &Sentence, query: &Query) -> 
         answer.why.iter().try_for_each(|why| diagnosis::why(out, words, why))?;
         writeln!(out)?;
     }
+    let total = normaliser(sentence, query);
     for (parse, number) in answer.parses.zip(1u64..) {
-        let (picture, caption) = match parse.and_then(|parse| Ok((Picture::new(words, &parse)?, caption(&parse)))) {
-            Ok(drawn) => drawn,
-            Err(error) => return Ok(Err(error)),
-        };
+        let (picture, caption) =
+            match parse.and_then(|parse| Ok((Picture::new(words, &parse)?, caption(&parse, total)))) {
+                Ok(drawn) => drawn,
+                Err(error) => return Ok(Err(error)),
+            };
         let caption = if query.k() == 1 { caption } else { format!("#{number} {caption}") };
         writeln!(out, "{}", picture.caption(&caption).text())?;
     }

@@ -3,13 +3,9 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use crate::pregroup::Type;
 use crate::text::fold;
 
 pub(crate) type Features = SmallVec<[u32; 12]>;
-
-/// The class of a word that the corpus lacks.
-pub(crate) const UNKNOWN: u32 = 0;
 
 /// FNV-1a.
 fn hash(kind: u8, text: &str) -> u32 {
@@ -63,15 +59,4 @@ pub(crate) fn features(word: &str) -> Features {
     features.extend(starts().rev().take(4).map(|at| hash(4, &folded[at..])));
     features.extend(starts().skip(1).take(2).map(|at| hash(5, &folded[..at])));
     features
-}
-
-/// One more feature: a rough part of speech, from a category as its corpus writes it and its type.
-pub(crate) fn class(category: &str, ty: &Type) -> u32 {
-    let result = category.trim_start_matches('(').split(['/', '\\', ')', ' ']).next().unwrap_or("");
-    let core: Type = ty.simples().iter().filter(|simple| simple.base() != "p").cloned().collect();
-    match core.as_str() {
-        _ if matches!(ty.as_str(), "p n.l" | "s.r n.r.r n.r s n.l" | "n.r n n.l") => hash(7, "preposition"),
-        core if core.starts_with("n.r s") => hash(8, result),
-        core => hash(9, &format!("{result} {core}")),
-    }
 }

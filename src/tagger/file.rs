@@ -1,33 +1,51 @@
-//! The `.model` format. `docs/formats.md` describes it.
+//! The `.model` formats. `docs/formats.md` describes them.
 
+use std::borrow::Cow;
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
-use std::sync::Arc;
 
-use hashbrown::HashMap;
 use serde::{Deserialize, Serialize};
 
 use super::Model;
-use super::layer::Layer;
-use super::lstm::INPUT;
-use super::model::{Labels, Member, Tagger};
-use super::network::Network;
+use super::committee::{self, Committee};
+use super::layer::LARGEST_WEIGHT;
+use super::model::Tagger;
+use super::network::{self, Network};
 use crate::limits::{FILE, LABELS};
-use crate::pregroup::Entry;
+use crate::pregroup::{Entry, Type};
 use crate::text::{unzip, write_atomically};
 use crate::{Error, Result, Weight};
 
 const MAGIC: &[u8] = b"underlink model\n";
-const VERSION: u32 = 1;
+const NEWEST: u32 = 2;
 
+/// The header of format 2.
 #[derive(Serialize, Deserialize)]
-struct Header {
-    /// The type of each label.
-    labels: Vec<String>,
+pub(crate) struct Header {
     /// Types and log weights.
-    targets: Vec<(String, f64)>,
-    members: usize,
+    pub targets: Vec<(String, f64)>,
+    #[serde(flatten)]
+    pub network: network::Header,
+}
+
+/// A tagger with the bytes that it was read from, so that saving it changes nothing.
+pub(super) struct Stored {
+    pub tagger: Tagger,
+    version: u32,
+    header: Vec<u8>,
+    weights: Cow<'static, [u8]>,
+}
+
+pub(super) fn damaged(what: impl std::fmt::Display) -> Error {
+    Error::input(format!("the model is damaged: {what}"))
+}
+
+pub(super) fn read_types(texts: &[String]) -> Result<Vec<Type>> {
+    if !(1..=LABELS).contains(&texts.len()) {
+        return Err(damaged("it has no types, or too many"));
+    }
+    texts.iter().map(|text| text.parse().map_err(damaged)).collect()
 }
 
 fn checksum(bytes: &[u8]) -> u32 {
@@ -36,52 +54,100 @@ fn checksum(bytes: &[u8]) -> u32 {
     crc.sum()
 }
 
-fn take<'a>(rest: &mut &'a [u8], length: usize) -> Result<&'a [u8]> {
-    rest.split_off(..length).ok_or_else(|| Error::input("the model is cut short"))
-}
+/// What is left of a file. Numbers are little-endian.
+pub(super) struct Reader<'a>(&'a [u8]);
 
-fn take_u32(rest: &mut &[u8]) -> Result<u32> {
-    take(rest, 4).map(|bytes| u32::from_le_bytes([bytes[0], bytes[1], bytes[2], bytes[3]]))
-}
-
-fn take_table(rest: &mut &[u8]) -> Result<HashMap<u32, u32>> {
-    (0..take_u32(rest)?).map(|_| Ok((take_u32(rest)?, take_u32(rest)?))).collect()
-}
-
-/// By hash, so that nothing is left of the order of words in the corpus.
-fn put_table(body: &mut Vec<u8>, table: &HashMap<u32, u32>) {
-    let mut rows: Vec<_> = table.iter().collect();
-    rows.sort_unstable();
-    body.extend((rows.len() as u32).to_le_bytes());
-    body.extend(rows.into_iter().flat_map(|(hash, value)| [hash, value]).flat_map(|number| number.to_le_bytes()));
-}
-
-fn damaged(what: impl std::fmt::Display) -> Error {
-    Error::input(format!("the model is damaged: {what}"))
-}
-
-/// Weights are stored in blocks of this many: a scale, and then a signed byte each.
-const BLOCK: usize = 64;
-
-fn take_weights(rest: &mut &[u8], count: usize) -> Result<Vec<f32>> {
-    /// Sums of weights with smaller scales cannot overflow.
-    const LARGEST: f32 = 1e4;
-    let mut weights = Vec::with_capacity(count.min(rest.len()));
-    while weights.len() < count {
-        let scale = Some(f32::from_bits(take_u32(rest)?)).filter(|scale| scale.abs() < LARGEST);
-        let scale = scale.ok_or_else(|| damaged("a weight is out of range"))?;
-        weights.extend(take(rest, BLOCK.min(count - weights.len()))?.iter().map(|&byte| f32::from(byte as i8) * scale));
+impl<'a> Reader<'a> {
+    pub fn new(bytes: &'a [u8]) -> Self {
+        Self(bytes)
     }
-    Ok(weights)
+
+    pub fn take(&mut self, length: usize) -> Result<&'a [u8]> {
+        self.0.split_off(..length).ok_or_else(|| Error::input("the model is cut short"))
+    }
+
+    pub fn number(&mut self) -> Result<u32> {
+        self.take(4).map(|bytes| u32::from_le_bytes([bytes[0], bytes[1], bytes[2], bytes[3]]))
+    }
+
+    /// A length, and as many bytes.
+    pub fn sized(&mut self) -> Result<&'a [u8]> {
+        self.number().and_then(|length| self.take(length as usize))
+    }
+
+    pub fn floats(&mut self, count: usize) -> Result<Vec<f32>> {
+        /// Sums of weights with smaller scales cannot overflow.
+        const LARGEST: f32 = 1e4;
+        let bytes = self.take(count.saturating_mul(4))?.as_chunks().0;
+        let floats: Vec<_> = bytes.iter().map(|&bytes| f32::from_le_bytes(bytes)).collect();
+        if floats.iter().all(|x| x.abs() < LARGEST) { Ok(floats) } else { Err(damaged("a weight is out of range")) }
+    }
 }
 
-fn put_weights(body: &mut Vec<u8>, weights: &[f32]) {
-    for block in weights.chunks(BLOCK) {
-        // The scale has few bits, so that reading and writing again changes nothing.
-        let scale = block.iter().fold(1e-12, |most: f32, x| most.max(x.abs())) / 127.0;
-        let scale = f32::from_bits(scale.to_bits() & !0x7f);
-        body.extend(scale.to_le_bytes().into_iter().chain(block.iter().map(|x| (x / scale).round() as i8 as u8)));
+/// The weights of a file of format 2.
+#[derive(Default)]
+pub(crate) struct Writer(pub Vec<u8>);
+
+impl Writer {
+    pub fn number(&mut self, number: u32) {
+        self.0.extend(number.to_le_bytes());
     }
+
+    fn floats(&mut self, floats: &[f32]) {
+        floats.iter().for_each(|float| self.number(float.to_bits()));
+    }
+
+    fn rounded(&mut self, values: &[f32], width: usize, largest: i8) {
+        let scale = |row: &[f32]| row.iter().fold(1e-12, |most: f32, x| most.max(x.abs())) / f32::from(largest);
+        let scales: Vec<_> = values.chunks(width).map(scale).collect();
+        self.floats(&scales);
+        for (row, scale) in values.chunks(width).zip(scales) {
+            self.0.extend(row.iter().map(|x| (x / scale).round() as i8 as u8));
+        }
+    }
+
+    pub fn table(&mut self, values: &[f32], width: usize) {
+        self.rounded(values, width, i8::MAX);
+    }
+
+    /// `weights` has a row for each output.
+    pub fn layer(&mut self, weights: &[f32], biases: &[f32]) {
+        self.rounded(weights, weights.len() / biases.len(), LARGEST_WEIGHT);
+        self.floats(biases);
+    }
+
+    pub fn finish(self, header: &Header) -> Result<Model> {
+        Model::from_bytes(&assemble(NEWEST, &serde_json::to_vec(header).map_err(damaged)?, &self.0))
+    }
+}
+
+fn assemble(version: u32, header: &[u8], weights: &[u8]) -> Vec<u8> {
+    let body = [&(header.len() as u32).to_le_bytes(), header, weights].concat();
+    [MAGIC, &version.to_le_bytes(), &(body.len() as u32).to_le_bytes(), &checksum(&body).to_le_bytes(), &body].concat()
+}
+
+/// The version, the header and the weights.
+fn take_apart(bytes: &[u8]) -> Result<(u32, &[u8], &[u8])> {
+    if !MAGIC.starts_with(&bytes[..bytes.len().min(MAGIC.len())]) {
+        return Err(Error::input("this is not an Underlink model"));
+    }
+    let mut file = Reader::new(bytes);
+    file.take(MAGIC.len())?;
+    let version = match file.number()? {
+        0 => return Err(damaged("it has no version")),
+        version @ ..=NEWEST => version,
+        version => {
+            return Err(Error::input(format!(
+                "the model is too new: it has format {version}, and this Underlink reads up to {NEWEST}; upgrade it"
+            )));
+        }
+    };
+    let (length, sum) = (file.number()?, file.number()?);
+    let mut body = Reader::new(file.take(length as usize)?);
+    if checksum(body.0) != sum || !file.0.is_empty() {
+        return Err(damaged("its checksum is wrong"));
+    }
+    Ok((version, body.sized()?, body.0))
 }
 
 impl Model {
@@ -103,72 +169,45 @@ impl Model {
     }
 
     /// Reads the bytes of a `.model` file.
-    pub fn from_bytes(mut bytes: &[u8]) -> Result<Self> {
-        if !MAGIC.starts_with(&bytes[..bytes.len().min(MAGIC.len())]) {
-            return Err(Error::input("this is not an Underlink model"));
-        }
-        take(&mut bytes, MAGIC.len())?;
-        match take_u32(&mut bytes)? {
-            VERSION => {}
-            0 => return Err(damaged("it has no version")),
-            version => {
-                return Err(Error::input(format!(
-                    "the model is too new: it has format {version}, and this Underlink reads up to {VERSION}; upgrade it"
-                )));
-            }
-        }
-        let (length, sum) = (take_u32(&mut bytes)?, take_u32(&mut bytes)?);
-        let body = take(&mut bytes, length as usize)?;
-        if checksum(body) != sum || !bytes.is_empty() {
-            return Err(damaged("its checksum is wrong"));
-        }
-        Self::from_body(body)
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
+        let (version, header, weights) = take_apart(bytes)?;
+        Self::from_parts(version, header, weights.to_vec().into())
     }
 
-    fn from_body(mut body: &[u8]) -> Result<Self> {
-        let rest = &mut body;
-        let length = take_u32(rest)? as usize;
-        let Header { labels, targets, members } = serde_json::from_slice(take(rest, length)?).map_err(damaged)?;
-        if !(1..=LABELS).contains(&labels.len()) || members == 0 {
-            return Err(damaged("it has no labels, too many, or no network"));
-        }
-        let types = labels.iter().map(|ty| ty.parse()).collect::<Result<Vec<_>>>().map_err(damaged)?;
-        let (size, labels) = (types.len(), Labels::new(types.into_iter()));
-        let targets = targets.iter().map(|(ty, ln)| Ok(Entry::new(ty.parse()?, Weight::from_ln(*ln)?)));
-        let targets = targets.collect::<Result<_>>().map_err(damaged)?;
-        let (classes, rows) = (take_table(rest)?, take_table(rest)?);
-        let mut member = || {
-            let embeddings = take_weights(rest, rows.len() * INPUT)?;
-            let layer = |shape| Ok(Layer::new(shape, take_weights(rest, Layer::size(shape))?));
-            let layers = Network::shapes(size).into_iter().map(layer).collect::<Result<_>>()?;
-            Ok(Member { embeddings, network: Network { layers } })
+    #[cfg(feature = "english")]
+    pub(super) fn from_static(bytes: &'static [u8]) -> Result<Self> {
+        let (version, header, weights) = take_apart(bytes)?;
+        Self::from_parts(version, header, weights.into())
+    }
+
+    fn from_parts(version: u32, header: &[u8], weights: Cow<'static, [u8]>) -> Result<Self> {
+        let reader = &mut Reader::new(&weights);
+        let (tagger, targets) = if version == 1 {
+            let header: committee::Header = serde_json::from_slice(header).map_err(damaged)?;
+            (Tagger::Committee(Box::new(Committee::read(&header, reader)?)), header.targets)
+        } else {
+            let Header { targets, network } = serde_json::from_slice(header).map_err(damaged)?;
+            (Tagger::Network(Box::new(Network::read(network, reader)?)), targets)
         };
-        let members = (0..members).map(|_| member()).collect::<Result<_>>()?;
-        if !rest.is_empty() || rows.values().any(|&row| row as usize >= rows.len()) {
+        if !reader.0.is_empty() {
             return Err(damaged("its sizes do not agree"));
         }
-        Ok(Self { tagger: Arc::new(Tagger { labels, classes, rows, members }), targets })
+        let targets = targets.iter().map(|(ty, ln)| Ok(Entry::new(ty.parse()?, Weight::from_ln(*ln)?)));
+        let targets = targets.collect::<Result<_>>().map_err(damaged)?;
+        Ok(Self::new(Stored { tagger, version, header: header.to_vec(), weights }, targets))
     }
 
-    /// The bytes of a `.model` file.
+    /// The bytes of a `.model` file, in the format that the model came in. Overrides are no part of it.
     pub fn to_bytes(&self) -> Vec<u8> {
-        let Tagger { labels, classes, rows, members } = &*self.tagger;
-        let targets = self.targets.iter().filter(|target| !target.weight.is_zero());
-        let types = labels.type_of.iter().map(|&ty| labels.types[ty as usize].to_string());
-        let header = Header {
-            labels: types.collect(),
-            targets: targets.map(|target| (target.ty.to_string(), target.weight.ln())).collect(),
-            members: members.len(),
+        let Stored { tagger, version, header, weights } = &*self.stored;
+        let targets = self.targets().iter().filter(|target| !target.weight.is_zero());
+        let targets = targets.map(|target| (target.ty.to_string(), target.weight.ln())).collect();
+        let header = match tagger {
+            Tagger::Committee(_) => {
+                serde_json::from_slice(header).and_then(|old| serde_json::to_vec(&committee::Header { targets, ..old }))
+            }
+            Tagger::Network(network) => serde_json::to_vec(&Header { targets, network: network.header.clone() }),
         };
-        let json = serde_json::to_vec(&header).unwrap_or_default();
-        let mut body = [&(json.len() as u32).to_le_bytes()[..], &json].concat();
-        put_table(&mut body, classes);
-        put_table(&mut body, rows);
-        for member in members {
-            put_weights(&mut body, &member.embeddings);
-            member.network.layers.iter().for_each(|layer| put_weights(&mut body, layer.weights()));
-        }
-        [MAGIC, &VERSION.to_le_bytes(), &(body.len() as u32).to_le_bytes(), &checksum(&body).to_le_bytes(), &body]
-            .concat()
+        assemble(*version, &header.unwrap_or_default(), weights)
     }
 }

@@ -1,124 +1,106 @@
-//! Products of matrices. Sums run in one order whatever the width of the machine's vectors.
+//! Matrix products, by `rten-gemm`.
 
-use pulp::Simd;
+use std::cell::RefCell;
+use std::rc::Rc;
 
-/// The columns in a panel: twice the widest vector.
-const PANEL: usize = 32;
+use rayon::{ThreadPool, ThreadPoolBuilder};
+use rten_gemm::{GemmExecutor, GemmInputA, GemmInputB, GemmOptions, PackedBMatrix};
+pub(crate) use rten_tensor::Matrix;
+use rten_tensor::prelude::*;
 
-/// A view of a matrix that is stored row by row, or of its transpose.
-#[derive(Clone, Copy)]
-pub(crate) struct Matrix<'a> {
-    values: &'a [f32],
-    /// Rows and columns.
-    shape: [usize; 2],
-    strides: [usize; 2],
+use crate::{Error, Result};
+
+/// Sizes are checked when a model is read, so no input can make them disagree.
+pub(super) const SHAPES: &str = "the shapes of a network's matrices agree";
+
+thread_local! {
+    static FLOATS: GemmExecutor = GemmExecutor::new();
+    /// With the process that made it, since a forked child has none of its parent's threads.
+    static POOL: RefCell<Option<(u32, Rc<ThreadPool>)>> = const { RefCell::new(None) };
 }
 
-impl<'a> Matrix<'a> {
-    pub fn new(values: &'a [f32], columns: usize) -> Self {
-        Self { values, shape: [values.len() / columns, columns], strides: [columns, 1] }
+pub(crate) fn pool(threads: usize) -> Result<ThreadPool> {
+    let pool = ThreadPoolBuilder::new().num_threads(threads).build();
+    pool.map_err(|error| Error::limit(format!("no thread could be started: {error}")))
+}
+
+/// Runs `work` with its products on one thread. They would otherwise take all cores, whatever the caller asked for.
+pub(super) fn on_one_thread<T: Send>(work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+    if rayon::current_thread_index().is_some() && rayon::current_num_threads() == 1 {
+        return work();
+    }
+    let process = std::process::id();
+    let own = match POOL.take() {
+        Some((maker, pool)) if maker == process => pool,
+        inherited => {
+            std::mem::forget(inherited);
+            Rc::new(pool(1)?)
+        }
+    };
+    POOL.set(Some((process, own.clone())));
+    // Waiting in `install`, a thread of the caller's own pool would take up sentence after sentence on one stack.
+    let (sender, receiver) = std::sync::mpsc::sync_channel(1);
+    let done = own.in_place_scope(|scope| {
+        scope.spawn(move |_| _ = sender.send(work()));
+        receiver.recv()
+    });
+    done.map_err(|_| Error::limit("the tagger's thread was lost"))?
+}
+
+/// Rows of `width` values, end to end.
+pub(crate) fn rows<T>(values: &[T], width: usize) -> Matrix<'_, T> {
+    Matrix::from_data([values.len() / width, width], values)
+}
+
+/// Some columns of such rows.
+pub(crate) fn columns(values: &[f32], width: usize, kept: std::ops::Range<usize>) -> Matrix<'_> {
+    rows(values, width).slice((.., kept))
+}
+
+/// The right side of many products, laid out for them.
+pub(crate) struct Packed(PackedBMatrix<f32>);
+
+impl Packed {
+    pub fn new(matrix: Matrix) -> Self {
+        Self(FLOATS.with(|gemm| gemm.prepack_b(matrix)))
     }
 
-    pub fn of<const N: usize>(rows: &'a [[f32; N]]) -> Self {
-        Self::new(rows.as_flattened(), N)
+    /// `out += left × self`
+    pub fn add_product(&self, left: Matrix, out: &mut [f32]) {
+        add(left, GemmInputB::Packed(&self.0), out);
     }
+}
 
-    /// The first `count` columns alone.
-    pub fn first_columns(self, count: usize) -> Self {
-        Self { shape: [self.shape[0], count], ..self }
-    }
+fn add(left: Matrix, right: GemmInputB<f32>, out: &mut [f32]) {
+    let options = GemmOptions { beta: 1.0, ..GemmOptions::default() };
+    FLOATS.with(|gemm| gemm.gemm(out, GemmInputA::Unpacked(left), right, options)).expect(SHAPES);
+}
 
-    pub fn rows(self) -> usize {
-        self.shape[0]
-    }
+/// `out += left × right`
+pub(crate) fn add_product(left: Matrix, right: Matrix, out: &mut [f32]) {
+    add(left, GemmInputB::Unpacked(right), out);
+}
 
-    pub fn transposed(self) -> Self {
-        Self { shape: [self.shape[1], self.shape[0]], strides: [self.strides[1], self.strides[0]], ..self }
-    }
+pub(crate) fn product(left: Matrix, right: Matrix) -> Vec<f32> {
+    let mut out = vec![0.0; left.size(0) * right.size(1)];
+    add_product(left, right, &mut out);
+    out
+}
 
-    /// Adds `self × right` to `out`, whose rows are as long as the [`padded`] ones of `right`.
-    pub fn multiply(self, right: &Panels, out: &mut [f32]) {
-        if right.rows > 0 {
-            pulp::Arch::new().dispatch(Product(self, right, out));
+/// `sums += terms`
+#[inline(always)]
+pub(crate) fn add_to(sums: &mut [f32], terms: &[f32]) {
+    sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
+}
+
+/// Each row of the result is a row of each part, side by side.
+pub(crate) fn side_by_side(count: usize, parts: &[&[f32]]) -> Vec<f32> {
+    let mut joined = Vec::with_capacity(parts.iter().map(|part| part.len()).sum());
+    for row in 0..count {
+        for part in parts {
+            let width = part.len() / count;
+            joined.extend_from_slice(&part[row * width..][..width]);
         }
     }
-}
-
-/// A number of columns, made up to whole panels.
-pub(crate) fn padded(columns: usize) -> usize {
-    columns.next_multiple_of(PANEL)
-}
-
-/// The right side of a product, in panels of [`PANEL`] columns, so that it is read in order.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Panels {
-    rows: usize,
-    values: Vec<f32>,
-}
-
-impl From<Matrix<'_>> for Panels {
-    fn from(matrix: Matrix) -> Self {
-        let [rows, columns] = matrix.shape;
-        let mut values = vec![0.0; rows * padded(columns)];
-        for (panel, first) in values.chunks_exact_mut(rows.max(1) * PANEL).zip((0..).step_by(PANEL)) {
-            let width = PANEL.min(columns - first);
-            for (row, out) in panel.chunks_exact_mut(PANEL).enumerate() {
-                let from = &matrix.values[row * matrix.strides[0] + first * matrix.strides[1]..];
-                match matrix.strides[1] {
-                    1 => out[..width].copy_from_slice(&from[..width]),
-                    stride => (0..width).for_each(|column| out[column] = from[column * stride]),
-                }
-            }
-        }
-        Self { rows, values }
-    }
-}
-
-struct Product<'a>(Matrix<'a>, &'a Panels, &'a mut [f32]);
-
-impl Product<'_> {
-    /// Adds the product's `R` rows from `first` on. `scratch` has room for as many rows of the left side.
-    #[inline(always)]
-    fn band<S: Simd, const R: usize>(&mut self, simd: S, first: usize, scratch: &mut [f32]) {
-        let Self(left, right, out) = self;
-        let columns = &mut scratch.as_chunks_mut::<R>().0[..right.rows];
-        for (k, column) in columns.iter_mut().enumerate() {
-            *column = std::array::from_fn(|row| left.values[(first + row) * left.strides[0] + k * left.strides[1]]);
-        }
-        let (vectors, width) = (PANEL * size_of::<f32>() / size_of::<S::f32s>(), right.values.len() / right.rows);
-        for (index, panel) in right.values.chunks_exact(right.rows * PANEL).enumerate() {
-            for start in (0..vectors).step_by(2) {
-                let mut sums = [[simd.splat_f32s(0.0); 2]; R];
-                for (column, row) in columns.iter().zip(S::as_simd_f32s(panel).0.chunks_exact(vectors)) {
-                    for (&x, sums) in column.iter().zip(&mut sums) {
-                        let x = simd.splat_f32s(x);
-                        sums[0] = simd.add_f32s(sums[0], simd.mul_f32s(x, row[start]));
-                        sums[1] = simd.add_f32s(sums[1], simd.mul_f32s(x, row[start + 1]));
-                    }
-                }
-                for (row, sums) in sums.into_iter().enumerate() {
-                    let out = S::as_mut_simd_f32s(&mut out[(first + row) * width + index * PANEL..][..PANEL]).0;
-                    out[start] = simd.add_f32s(out[start], sums[0]);
-                    out[start + 1] = simd.add_f32s(out[start + 1], sums[1]);
-                }
-            }
-        }
-    }
-}
-
-impl pulp::WithSimd for Product<'_> {
-    type Output = ();
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(mut self, simd: S) {
-        let (rows, scratch) = (self.0.shape[0], &mut vec![0.0; 4 * self.1.rows]);
-        for first in (0..rows).step_by(4) {
-            match rows - first {
-                1 => self.band::<S, 1>(simd, first, scratch),
-                2 => self.band::<S, 2>(simd, first, scratch),
-                3 => self.band::<S, 3>(simd, first, scratch),
-                _ => self.band::<S, 4>(simd, first, scratch),
-            }
-        }
-    }
+    joined
 }

@@ -1,15 +1,22 @@
-//! Plain text to weighted pregroup types.
+//! Plain text to weighted pregroup types and links.
 //!
-//! A [`Model`] is a committee of small recurrent taggers.
+//! A [`Model`] scores each word's types, each pair of words that a link may join, and each target. The chart then finds
+//! the best parse under all three. Types alone cannot settle attachment: with every type right, most long sentences
+//! still have several parses.
 
-mod activation;
+mod committee;
+mod encoder;
 pub(crate) mod features;
-mod file;
+pub(crate) mod file;
+pub(crate) mod language;
 pub(crate) mod layer;
 pub(crate) mod lstm;
-mod matrix;
-pub(crate) mod model;
+pub(crate) mod matrix;
+mod model;
 pub(crate) mod network;
+pub(crate) mod outputs;
+mod pieces;
+mod supertags;
 
 pub use model::Model;
 

@@ -1,149 +1,83 @@
-//! A trained tagger, and the lattice of types that it gives the parser.
+//! A trained tagger, with the user's own settings.
 
+use std::fmt;
 use std::sync::Arc;
 
-use hashbrown::HashMap;
-
-use super::features::{Features, UNKNOWN, features};
-use super::layer::add;
-use super::lstm::INPUT;
-use super::matrix::padded;
+use super::committee::Committee;
+use super::file::Stored;
 use super::network::Network;
-use crate::learn::number;
 use crate::limits::TAGGED_WORDS;
-use crate::pregroup::{Entry, Sentence, Type};
-use crate::text::compose;
-use crate::text::tokens;
-use crate::{Budget, Error, ErrorKind, Query, Result, Weight};
+use crate::pregroup::{Dictionary, Entry, Sentence, Type};
+use crate::text::{compose, is_blank, tokens, without_format_characters};
+use crate::{Budget, Error, Result};
 
-/// A tagger, which gives each word of any text a few weighted pregroup types. It is cheap to clone.
-#[derive(Clone, Debug)]
+/// A tagger, which gives any text weighted pregroup types and links. It is cheap to clone.
+///
+/// ```
+/// # #[cfg(feature = "english")] {
+/// let mut model = underlink::tagger::Model::english()?;
+/// model.set_overrides("flies : n".parse()?)?;
+///
+/// let parse = model.sentence("Time flies like an arrow.")?.best()?.expect("it has a parse");
+/// assert_eq!(parse.types[1].as_str(), "n");
+/// # }
+/// # Ok::<(), underlink::Error>(())
+/// ```
+#[derive(Clone)]
 pub struct Model {
-    pub(crate) tagger: Arc<Tagger>,
-    pub(crate) targets: Vec<Entry>,
+    pub(super) stored: Arc<Stored>,
+    targets: Vec<Entry>,
+    overrides: Dictionary,
 }
 
-#[derive(Debug)]
-pub(crate) struct Tagger {
-    pub labels: Labels,
-    /// By the hash of a word.
-    pub classes: HashMap<u32, u32>,
-    /// For each feature's hash, its row in each member's embeddings.
-    pub rows: HashMap<u32, u32>,
-    pub members: Vec<Member>,
+pub(super) enum Tagger {
+    Committee(Box<Committee>),
+    Network(Box<Network>),
 }
 
-/// The network tells apart *labels*, which are CCG categories with their features. The parser sees
-/// only their types, each once, with the labels' probabilities summed.
-#[derive(Debug)]
-pub(crate) struct Labels {
-    pub types: Vec<Type>,
-    /// For each label, its index in `types`.
-    pub type_of: Vec<u32>,
-}
-
-/// A network, and the embeddings that it reads.
-#[derive(Debug)]
-pub(crate) struct Member {
-    pub embeddings: Vec<f32>,
-    pub network: Network,
-}
-
-/// How many types a word may have, and how unlikely beside its best: first, and each time that
-/// gives no parse.
-const WIDTHS: [(usize, f32); 3] = [(8, 1e-3), (20, 1e-5), (48, 0.0)];
-
-/// The other members are not asked if the first puts each word's best type this far ahead of the next.
-/// The more have been asked, the less is needed.
-const LEAD: f32 = 0.8;
-
-/// How far the greatest probability is above the next.
-fn lead(probabilities: &[f32]) -> f32 {
-    let [first, second] =
-        probabilities.iter().fold([0.0f32; 2], |[a, b], &p| if p > b { [a.max(p), a.min(p)] } else { [a, b] });
-    first - second
-}
-
-impl Tagger {
-    /// The rows of a word's features, with that of its class.
-    fn rows_of(&self, word: &str) -> Features {
-        let mut all = features(word);
-        all.push(self.classes.get(&all[0]).copied().unwrap_or(UNKNOWN));
-        all.iter().filter_map(|hash| self.rows.get(hash).copied()).collect()
-    }
-
-    /// For each word, the mean probability of each type, over as many members as it takes.
-    fn tag(&self, words: &[String]) -> Vec<Vec<f32>> {
-        let rows: Vec<_> = words.iter().map(|word| self.rows_of(word)).collect();
-        let (whole, width) = (0..words.len(), padded(self.labels.type_of.len()));
-        let (mut sums, mut asked) = (vec![vec![0.0; self.labels.types.len()]; words.len()], 0.0);
-        let others = (self.members.len() - 1).max(1) as f32;
-        for member in &self.members {
-            let inputs = rows.iter().map(|rows| member.embed(rows)).collect();
-            let pass = member.network.forward(inputs, std::slice::from_ref(&whole), |_| ());
-            let rows = sums.iter_mut().zip(pass.probabilities.chunks(width));
-            rows.for_each(|(sums, labels)| self.labels.add_by_type(labels, sums));
-            let needed = LEAD * (1.0 - asked / others);
-            asked += 1.0;
-            if sums.iter().all(|sums| lead(sums) > needed * asked) {
-                break;
-            }
-        }
-        sums.iter_mut().flatten().for_each(|sum| *sum /= asked);
-        sums
+impl fmt::Debug for Model {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Model").field("targets", &self.targets).finish_non_exhaustive()
     }
 }
 
-impl Member {
-    pub fn embed(&self, rows: &[u32]) -> [f32; INPUT] {
-        let mut sum = [0.0; INPUT];
-        rows.iter().for_each(|&row| add(&mut sum, &self.embeddings[row as usize * INPUT..][..INPUT]));
-        sum
-    }
-}
-
-impl Labels {
-    /// From the type of each label.
-    pub fn new(all: impl Iterator<Item = Type>) -> Self {
-        let (mut numbers, mut labels) = (HashMap::new(), Self { types: Vec::new(), type_of: Vec::new() });
-        for ty in all {
-            labels.type_of.push(number(&mut numbers, ty.clone()));
-            labels.types.extend((numbers.len() > labels.types.len()).then_some(ty));
-        }
-        labels
-    }
-
-    /// Adds the probability of each label to the sum for its type.
-    pub fn add_by_type(&self, labels: &[f32], sums: &mut [f32]) {
-        self.type_of.iter().zip(labels).for_each(|(&ty, p)| sums[ty as usize] += p);
-    }
-
-    pub fn entry(&self, ty: usize, p: f32) -> Entry {
-        Entry::new(self.types[ty].clone(), Weight::new(p.into()).unwrap_or(Weight::ZERO))
-    }
-}
-
-/// The likeliest types, best first.
-pub(crate) fn likeliest(by_type: &[f32], (most, ratio): (usize, f32)) -> Vec<usize> {
-    let floor = by_type.iter().fold(0.0, |best, &p| p.max(best)) * ratio;
-    let mut kept: Vec<usize> = (0..by_type.len()).filter(|&ty| by_type[ty] > floor).collect();
-    kept.sort_by(|&a, &b| by_type[b].total_cmp(&by_type[a]));
-    kept.truncate(most);
-    kept
-}
-
-impl Model {
-    /// The built-in English model. `docs/english.md` says what it learnt from, and how well it does.
-    ///
-    /// It is loaded on the first call. Without the cargo feature `english`, this is an error.
-    pub fn english() -> Result<Self> {
+/// Loads a built-in model on the first call.
+macro_rules! built_in {
+    ($name:ident) => {{
         #[cfg(feature = "english")]
         {
-            static ENGLISH: std::sync::OnceLock<Result<Model>> = std::sync::OnceLock::new();
-            ENGLISH.get_or_init(|| Self::from_bytes(include_bytes!("english.model"))).clone()
+            static MODEL: std::sync::OnceLock<Result<Model>> = std::sync::OnceLock::new();
+            MODEL.get_or_init(|| Model::from_static(underlink_english::$name)).clone()
         }
         #[cfg(not(feature = "english"))]
         Err(Error::unsupported("this build has no English model; name a grammar, or build with the feature `english`"))
+    }};
+}
+
+impl Model {
+    pub(super) fn new(stored: Stored, targets: Vec<Entry>) -> Self {
+        Self { stored: Arc::new(stored), targets, overrides: Dictionary::new() }
+    }
+
+    /// The default English model. `english/README.md` says what it learnt from, and how well it does.
+    ///
+    /// It is loaded on the first call. Without the cargo feature `english`, this is an error.
+    pub fn english() -> Result<Self> {
+        built_in!(ENGLISH)
+    }
+
+    /// The small English model, which is several times faster than [`english`](Self::english) and less often right.
+    pub fn english_small() -> Result<Self> {
+        built_in!(ENGLISH_SMALL)
+    }
+
+    /// The built-in model with this name, `english` or `english-small`, if it is one.
+    pub fn built_in(name: &str) -> Option<Result<Self>> {
+        match name {
+            "english" => Some(Self::english()),
+            "english-small" => Some(Self::english_small()),
+            _ => None,
+        }
     }
 
     /// The types that a sentence may reduce to.
@@ -156,66 +90,104 @@ impl Model {
         self.targets = targets.into_iter().collect();
     }
 
-    /// [Tokenises](crate::text::tokenize) one sentence of raw text, and tags it.
-    pub fn sentence(&self, text: &str) -> Result<Sentence> {
-        self.tokenized(tokens(text, TAGGED_WORDS))
+    /// Gives the words that `dictionary` lists exactly its types, and leaves the rest to the model. A word is also
+    /// looked up in lower case. The dictionary's order holds, and so do its targets if it sets any.
+    pub fn set_overrides(&mut self, dictionary: Dictionary) -> Result<()> {
+        if !dictionary.unknown().is_empty() {
+            return Err(Error::input("overrides take no %unknown, since the model types all other words"));
+        }
+        if dictionary.sets_targets() {
+            self.targets = dictionary.targets().to_vec();
+        }
+        self.overrides = dictionary;
+        Ok(())
     }
 
-    /// Gives each word its likely types, weighted by their probabilities. If those have no parse,
-    /// the choice is widened, twice at most.
+    /// [Tokenises](crate::text::tokenize) one sentence of raw text, and tags it.
+    pub fn sentence(&self, text: &str) -> Result<Sentence> {
+        self.sentence_within(text, &Budget::default())
+    }
+
+    /// Gives each word its likely types, and each pair of words a weight for links. A blank word has the type `1`.
     pub fn tokenized(&self, words: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Sentence> {
-        /// Bounds the work of looking for a parse, which comes before any budget of the caller's.
-        const MEMORY: usize = 48 << 20;
-        let words: Vec<String> =
-            words.into_iter().take(TAGGED_WORDS + 1).map(|word| compose(word.as_ref()).into()).collect();
-        if words.len() > TAGGED_WORDS {
-            return Err(Error::limit(format!("a sentence for a tagger has more than {TAGGED_WORDS} words")));
-        }
-        let (labels, by_type) = (&self.tagger.labels, self.tagger.tag(&words));
-        let lattice = |width| {
-            let mut sentence = Sentence::new();
-            for (word, p) in words.iter().zip(&by_type) {
-                sentence.push(word, likeliest(p, width).into_iter().map(|ty| labels.entry(ty, p[ty])));
+        self.tokenized_within(words, &Budget::default())
+    }
+
+    /// As [`sentence`](Self::sentence). The time that tagging takes also counts toward the timeout of a parse.
+    pub fn sentence_within(&self, text: &str, budget: &Budget) -> Result<Sentence> {
+        self.tokenized_within(tokens(text, TAGGED_WORDS, &|word| self.overrides.lists(word)), budget)
+    }
+
+    /// As [`tokenized`](Self::tokenized). The time that tagging takes also counts toward the timeout of a parse.
+    pub fn tokenized_within(
+        &self,
+        words: impl IntoIterator<Item = impl AsRef<str>>,
+        budget: &Budget,
+    ) -> Result<Sentence> {
+        let meter = budget.start();
+        let words = words.into_iter().take(TAGGED_WORDS + 1).map(|word| compose(word.as_ref()).into_owned());
+        let words = Words::new(words.collect(), &self.overrides)?;
+        let mut sentence = match &self.stored.tagger {
+            _ if words.places().is_empty() => {
+                let mut sentence = words.sentence([]);
+                sentence.set_targets(self.targets.clone());
+                sentence
             }
-            sentence.set_targets(self.targets.clone());
-            sentence
+            Tagger::Committee(committee) => committee.tag(&words, &self.targets, &meter)?,
+            Tagger::Network(network) => network.tag(&words, &self.targets, &meter)?,
         };
-        let recognise = Query::new().best(0).budget(Budget::default().memory(MEMORY));
-        for width in WIDTHS {
-            let sentence = lattice(width);
-            match sentence.parse(&recognise).map(|answer| answer.accepted) {
-                Ok(false) => {}
-                Err(error) if error.kind() != ErrorKind::Limit => return Err(error),
-                _ => return Ok(sentence),
-            }
-        }
-        Ok(lattice(WIDTHS[0]))
+        sentence.time_spent = meter.elapsed();
+        Ok(sentence)
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
+/// The words of a sentence. A tagger sees those that are not blank, without their format characters.
+pub(super) struct Words<'a> {
+    written: Vec<String>,
+    /// `None` if it is blank.
+    plain: Vec<Option<String>>,
+    overrides: &'a Dictionary,
+}
 
-    /// The probability of `n` for any word, if each member gives it one of these and `s` the rest.
-    fn verdict(opinions: &[f32]) -> f32 {
-        let member = |&p: &f32| {
-            let mut network = Network::new(2, || 0.0);
-            let output = network.layers.last_mut().unwrap();
-            output.change(|weights| *weights.last_mut().unwrap() = ((1.0 - p) / p).ln());
-            Member { embeddings: Vec::new(), network }
-        };
-        let labels = Labels::new(["n", "s"].into_iter().map(|ty| ty.parse().unwrap()));
-        let members = opinions.iter().map(member).collect();
-        Tagger { labels, classes: HashMap::new(), rows: HashMap::new(), members }.tag(&["word".into()])[0][0]
+impl<'a> Words<'a> {
+    fn new(written: Vec<String>, overrides: &'a Dictionary) -> Result<Self> {
+        if written.len() > TAGGED_WORDS {
+            return Err(Error::limit(format!("a sentence for a tagger has more than {TAGGED_WORDS} words")));
+        }
+        let plain = |word: &String| (!is_blank(word)).then(|| without_format_characters(word).into_owned());
+        Ok(Self { plain: written.iter().map(plain).collect(), written, overrides })
     }
 
-    #[test]
-    fn members_are_asked_until_one_type_leads() {
-        let cases: [(&[f32], f32); 4] =
-            [(&[0.6], 0.6), (&[0.95, 0.1, 0.1], 0.95), (&[0.8, 0.9, 0.1], 0.85), (&[0.8, 0.3, 0.1], 0.4)];
-        for (opinions, mean) in cases {
-            assert!((verdict(opinions) - mean).abs() < 1e-4, "{opinions:?}");
+    pub fn seen(&self) -> Vec<&str> {
+        self.plain.iter().flatten().map(String::as_str).collect()
+    }
+
+    /// Where in the sentence the words that are seen stand.
+    pub fn places(&self) -> Vec<usize> {
+        (0..self.plain.len()).filter(|&at| self.plain[at].is_some()).collect()
+    }
+
+    fn pinned(&self, word: &str) -> Option<&[Entry]> {
+        self.overrides.words().next()?;
+        self.overrides.entries(word).or_else(|| self.overrides.entries(&word.to_lowercase()))
+    }
+
+    pub fn has_pinned(&self) -> bool {
+        self.plain.iter().flatten().any(|word| self.pinned(word).is_some())
+    }
+
+    /// `tagged` has the tagger's entries for each word that it saw.
+    pub fn sentence(&self, tagged: impl IntoIterator<Item = Vec<Entry>>) -> Sentence {
+        let (mut sentence, mut tagged) = (Sentence::new(), tagged.into_iter());
+        for (written, plain) in self.written.iter().zip(&self.plain) {
+            let entries = plain.as_ref().and_then(|word| {
+                let tagged = tagged.next();
+                self.pinned(word).map(<[Entry]>::to_vec).or(tagged)
+            });
+            sentence.push(written, entries.unwrap_or_else(|| vec![Type::default().into()]));
         }
+        sentence.set_order(self.overrides.order().clone());
+        sentence.set_intra_word(self.overrides.intra_word());
+        sentence
     }
 }

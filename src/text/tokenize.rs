@@ -1,6 +1,8 @@
 //! Raw text to tokens, as the Parallel Meaning Bank splits it.
 
-use crate::text::compose;
+use unicode_segmentation::UnicodeSegmentation;
+
+use super::{compose, without_format_characters};
 
 const ABBREVIATIONS: &str = "mr mrs ms dr prof st mt jr sr vs etc inc ltd co corp gen gov sen rep rev capt sgt lt col ave blvd \
     dept approx jan feb apr aug sept sep oct nov dec";
@@ -26,7 +28,7 @@ fn is_address(text: &str) -> bool {
 }
 
 /// Whether a full stop after `word` belongs to it: `Mr.`, `U.S.`, or an initial.
-fn is_abbreviation(word: &str) -> bool {
+pub(super) fn is_abbreviation(word: &str) -> bool {
     let dotted =
         word.split('.').all(|part| (1..=2).contains(&part.chars().count()) && part.chars().all(char::is_alphabetic));
     let initial = word.chars().count() == 1 && word != "I" && word.chars().all(char::is_uppercase);
@@ -64,23 +66,39 @@ fn clitic_at(word: &str) -> Option<usize> {
         .last()
 }
 
-/// Splits a sentence into words, clitics and punctuation.
+/// Splits a sentence into words, clitics and punctuation. A grapheme cluster stays whole, and format characters such as
+/// soft hyphens and zero-width spaces are dropped.
 ///
 /// ```
 /// let tokens = underlink::text::tokenize("“Dr. Li can’t pay $1,200.50 (see www.x.org).”");
 /// assert_eq!(tokens.join(" "), "“ Dr. Li ca n’t pay $ 1,200.50 ( see www.x.org ) . ”");
 /// ```
 pub fn tokenize(text: &str) -> Vec<String> {
-    tokens(text, usize::MAX)
+    tokens(text, usize::MAX, &|_| false)
 }
 
-/// Stops soon after `most` tokens.
-pub(crate) fn tokens(text: &str, most: usize) -> Vec<String> {
-    let (text, mut tokens) = (compose(text), Vec::<String>::new());
+/// The least length from `length` up that cuts no grapheme cluster.
+fn whole_clusters(text: &str, length: usize) -> usize {
+    if text.as_bytes().get(length).is_none_or(u8::is_ascii) {
+        return length;
+    }
+    text.grapheme_indices(true).map(|(at, _)| at).find(|&at| at >= length).unwrap_or(text.len())
+}
+
+/// Stops soon after `most` tokens. A word that is `listed` stays whole.
+pub(crate) fn tokens(text: &str, most: usize, listed: &dyn Fn(&str) -> bool) -> Vec<String> {
+    let plain = without_format_characters(text);
+    let (text, mut tokens) = (compose(&plain), Vec::<String>::new());
     let mut chunks = text.split_whitespace().peekable();
     while let Some(mut rest) = chunks.next() {
-        let may_be_address = rest.len() < 2000;
+        let is_short = rest.len() < 2000;
         while let Some(first) = rest.chars().next().filter(|_| tokens.len() <= most) {
+            let bare = || rest.trim_end_matches(['.', ',', ';', ':', '!', '?', ')', '"', '”']);
+            if is_short && let Some(word) = [rest, bare()].into_iter().find(|w| !w.is_empty() && listed(w)) {
+                tokens.push(word.into());
+                rest = &rest[word.len()..];
+                continue;
+            }
             let mut length = if !in_word(first) {
                 let word = first.len_utf8() + word_length(&rest[first.len_utf8()..]);
                 let is_clitic = word < 6 && (clitic_at(&rest[..word]) == Some(0) || fold(&rest[..word]) == "'t");
@@ -91,7 +109,7 @@ pub(crate) fn tokens(text: &str, most: usize) -> Vec<String> {
                     '-' | '*' | '=' | '_' | '~' | '+' => rest.len() - rest.trim_start_matches(first).len(),
                     _ => first.len_utf8(),
                 }
-            } else if may_be_address && is_address(rest) {
+            } else if is_short && is_address(rest) {
                 rest.trim_end_matches(|c| !in_word(c) && c != '/').len()
             } else {
                 word_length(rest)
@@ -104,6 +122,7 @@ pub(crate) fn tokens(text: &str, most: usize) -> Vec<String> {
                 // The last stop of a sentence is no initial's.
                 length += usize::from(length > 1 || chunks.peek().is_some());
             }
+            length = whole_clusters(rest, length);
             let (mut word, place) = (&rest[..length], tokens.len());
             rest = &rest[length..];
             // "didn 't" was split at the wrong place.

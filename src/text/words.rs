@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 
 use unicode_normalization::{IsNormalized, UnicodeNormalization, is_nfc_quick};
+use unicode_properties::{GeneralCategory, UnicodeGeneralCategory};
+use unicode_segmentation::UnicodeSegmentation;
 
 use crate::Result;
 use crate::limits::check_words;
@@ -14,6 +16,30 @@ pub(crate) fn compose(text: &str) -> Cow<'_, str> {
     } else {
         Cow::Owned(text.nfc().collect())
     }
+}
+
+/// Whether it only steers layout, as a soft hyphen, a zero-width space or a mark of direction does.
+fn is_format(c: char) -> bool {
+    !c.is_ascii() && c.general_category() == GeneralCategory::Format
+}
+
+/// Whether there is nothing to see.
+pub(crate) fn is_blank(text: &str) -> bool {
+    let is_selector = |c| matches!(c, '\u{fe00}'..='\u{fe0f}');
+    text.chars().all(|c| c.is_whitespace() || c.is_control() || is_format(c) || is_selector(c))
+}
+
+/// The text without format characters, but for those that join an emoji or shape a script other than Latin.
+pub(crate) fn without_format_characters(text: &str) -> Cow<'_, str> {
+    if !text.chars().any(is_format) {
+        return Cow::Borrowed(text);
+    }
+    let mut kept = String::with_capacity(text.len());
+    for cluster in text.graphemes(true) {
+        let needs_them = cluster.starts_with(|c: char| c > '\u{5ff}' && !is_format(c) && !c.is_whitespace());
+        kept.extend(cluster.chars().filter(|&c| needs_them || !is_format(c)));
+    }
+    Cow::Owned(kept)
 }
 
 /// A word as it was written, and as the grammar lists it if it does.

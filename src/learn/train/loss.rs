@@ -1,87 +1,161 @@
-//! The loss of a lesson, which has two parts.
+//! The loss of a sentence, which has two parts.
 //!
-//! One is each word's cross-entropy on its label. The other is that of the sentence's types among all
-//! the parses of the tagger's own lattice, whose gradient is the parser's marginals; it spends the
-//! weights on the choices that the grammar does not settle.
+//! One is each word's cross-entropy on its type and on its parent. The other is that of the right parses among all the
+//! parses of the tagger's own lattice, a conditional random field whose gradient is the chart's marginals. It spends
+//! the weights on the choices that the grammar does not settle.
 
-use super::course::{Course, Lesson};
-use crate::pregroup::Sentence;
-use crate::tagger::model::likeliest;
-use crate::{ErrorKind, Query, Result};
+use rten_simd::SimdOp;
+use rten_vecmath::Softmax;
 
-/// How much the second part counts beside the first.
-const GRAMMAR: f32 = 5.0;
-/// How many types a word has in the lattice, and how unlikely beside its best.
-const WIDTH: (usize, f32) = (8, 1e-3);
-/// A right type has this share of its weight, so that it must win by a margin (Gimpel and Smith 2010).
-const HANDICAP: f32 = 0.2;
+use super::dataset::{Dataset, Labelled, ROOT};
+use crate::pregroup::{Entry, Sentence};
+use crate::tagger::matrix::{add_to, columns, product, rows};
+use crate::tagger::outputs::{Layout, Parents, beam, log_softmax, log_sum};
+use crate::{Budget, ErrorKind, Marginals, Query, Result, Weight};
 
-/// A word in the lattice.
-struct Choice {
-    /// The probability of every type.
-    by_type: Vec<f32>,
-    /// The types on offer, with the right one last.
-    offered: Vec<usize>,
+/// What a link's score counts beside a type's. Many pairs of words have two or three links.
+pub(super) const LINK_SCALE: f32 = 0.5;
+/// What the corpus's own categories count.
+const AUXILIARY: f32 = 0.5;
+/// How many types a word has in the lattice, and how many nats below its best.
+const BEAM: (usize, f32) = (5, 7.0);
+/// Wrong choices get this much for nothing, so that right ones must win clearly (Gimpel and Smith 2010).
+const TYPE_MARGIN: f32 = 1.0;
+const LINK_MARGIN: f32 = 0.5;
+
+/// Turns logits into the slopes of the cross-entropy by them, and returns that.
+fn cross_entropy(logits: &mut [f32], right: usize) -> f64 {
+    let chance = Softmax::new_mut(logits).dispatch()[right];
+    logits[right] -= 1.0;
+    -f64::from(chance.max(f32::MIN_POSITIVE)).ln()
 }
 
-/// `probabilities` has a row for each word, and `slopes` begins as a copy, to end as the slopes of the
-/// loss by the logits. Returns the first part of the loss.
-pub(super) fn loss(course: &Course, lesson: &Lesson, probabilities: &[f32], slopes: &mut [f32]) -> Result<f64> {
-    let (width, mut loss) = (probabilities.len() / lesson.words.len(), 0.0);
-    for (slopes, &label) in slopes.chunks_mut(width).zip(&lesson.labels) {
-        loss -= f64::from(slopes[label as usize]).ln();
-        slopes[label as usize] -= 1.0;
-    }
-    if lesson.through_grammar {
-        let rows = || probabilities.chunks(width);
-        let lattice: Vec<_> = rows().zip(&lesson.labels).map(|(row, &label)| Choice::new(course, row, label)).collect();
-        let marginals = marginals(course, &lattice)?;
-        // The corpus contradicts itself. A sentence that the tagger cannot believe counts for less,
-        // as in the generalised cross-entropy of Zhang and Sabuncu (2018).
-        let belief = marginals.iter().filter_map(|shares| shares.last().copied()).fold(1.0, f32::min);
-        let weight = GRAMMAR * belief.max(0.01).sqrt();
-        for ((choice, shares), (slopes, row)) in lattice.iter().zip(marginals).zip(slopes.chunks_mut(width).zip(rows()))
-        {
-            let excess = choice.excess(shares);
-            for ((slope, p), &ty) in slopes.iter_mut().zip(row).zip(&course.types.type_of) {
-                *slope += weight * excess[ty as usize] * p;
-            }
+/// Subnormal numbers are slow.
+fn flush(slopes: &mut [f32]) {
+    slopes.iter_mut().for_each(|slope| *slope = if slope.abs() < 1e-9 { 0.0 } else { *slope });
+}
+
+/// Turns the logits of categories into the slopes of their loss, and returns that.
+pub(super) fn category_loss(batch: &[Labelled], logits: &mut [f32], categories: usize) -> f64 {
+    let words = batch.iter().flat_map(|sentence| &sentence.words);
+    let loss: f64 = logits.chunks_mut(categories).zip(words).map(|(row, word)| cross_entropy(row, word.category)).sum();
+    logits.iter_mut().for_each(|slope| *slope *= AUXILIARY);
+    flush(logits);
+    f64::from(AUXILIARY) * loss
+}
+
+/// The first part of the loss, and the slopes of both by the outputs.
+pub(super) fn sentence_loss(
+    dataset: &Dataset,
+    layout: &Layout,
+    sentence: &Labelled,
+    outputs: &[f32],
+    with_chart: bool,
+) -> Result<(f64, Vec<f32>)> {
+    let (count, parents) = (sentence.words.len(), layout.parents(outputs));
+    let (mut by_output, mut by_parent) = (vec![0.0; outputs.len()], vec![vec![0.0; parents.of(0).len()]; count]);
+    let mut loss = 0.0;
+    for (at, word) in sentence.words.iter().enumerate() {
+        let types = &mut by_output[at * layout.width..][layout.types.clone()];
+        types.copy_from_slice(&outputs[at * layout.width..][layout.types.clone()]);
+        loss += cross_entropy(types, word.ty);
+        if let Some(target) = sentence.target.filter(|_| !word.parents.is_empty()) {
+            let right = || word.parents.iter().map(|&parent| if parent == ROOT { count + target } else { parent });
+            let logs = parents.of(at);
+            let total = log_sum(&right().map(|parent| logs[parent]).collect::<Vec<_>>());
+            by_parent[at] = logs.iter().map(|log| log.exp()).collect();
+            right().for_each(|parent| by_parent[at][parent] -= (logs[parent] - total).exp());
+            loss -= f64::from(total);
         }
     }
-    // Subnormal numbers are slow.
-    slopes.iter_mut().for_each(|slope| *slope = if slope.abs() < 1e-9 { 0.0 } else { *slope });
-    Ok(loss)
+    if let Some(target) = sentence.target.filter(|_| with_chart) {
+        Field::new(dataset, layout, sentence, outputs, &parents).add_slopes(target, &mut by_output, &mut by_parent)?;
+    }
+    by_parent.iter_mut().for_each(|row| flush(row));
+    add_parent_slopes(layout, outputs, &by_parent, &mut by_output);
+    flush(&mut by_output);
+    Ok((loss, by_output))
 }
 
-impl Choice {
-    fn new(course: &Course, probabilities: &[f32], label: u32) -> Self {
-        let (mut by_type, right) = (vec![0.0; course.types.types.len()], course.types.type_of[label as usize] as usize);
-        course.types.add_by_type(probabilities, &mut by_type);
-        let wrong = likeliest(&by_type, WIDTH).into_iter().filter(|&ty| ty != right);
-        Self { offered: wrong.chain([right]).collect(), by_type }
-    }
-
-    /// For every type, the slope of the second part by its probability.
-    fn excess(&self, mut shares: Vec<f32>) -> Vec<f32> {
-        shares.last_mut().into_iter().for_each(|right| *right -= 1.0);
-        let mut excess = vec![0.0; self.by_type.len()];
-        self.offered.iter().zip(shares).for_each(|(&ty, share)| excess[ty] = share / self.by_type[ty].max(1e-30));
-        excess
+/// Undoes [`Layout::parents`].
+fn add_parent_slopes(layout: &Layout, outputs: &[f32], by_parent: &[Vec<f32>], by_output: &mut [f32]) {
+    let (count, size) = (by_parent.len(), layout.key.len());
+    let scaled: Vec<_> = by_parent.iter().flat_map(|row| &row[..count]).map(|slope| slope * layout.scale()).collect();
+    let [queries, keys] = [&layout.query, &layout.key].map(|part| columns(outputs, layout.width, part.clone()));
+    let by_product = rows(&scaled, count);
+    let (by_query, by_key) = (product(by_product, keys), product(by_product.transposed(), queries));
+    for (word, row) in by_output.chunks_mut(layout.width).enumerate() {
+        add_to(&mut row[layout.query.clone()], &by_query[word * size..]);
+        add_to(&mut row[layout.key.clone()], &by_key[word * size..]);
+        add_to(&mut row[layout.roots.clone()], &by_parent[word][count..]);
+        (0..count).for_each(|parent| row[layout.distance(word, parent)] += by_parent[word][parent]);
     }
 }
 
-/// For each word, the marginal of each type on offer. A lattice that is too large, or has no parse, has none.
-fn marginals(course: &Course, lattice: &[Choice]) -> Result<Vec<Vec<f32>>> {
-    let mut sentence = Sentence::new();
-    for Choice { by_type, offered } in lattice {
-        let weight = |ty| by_type[ty] * if offered.last() == Some(&ty) { HANDICAP } else { 1.0 };
-        sentence.push("", offered.iter().map(|&ty| course.types.entry(ty, weight(ty))));
+/// The conditional random field of one sentence.
+struct Field<'a> {
+    dataset: &'a Dataset,
+    layout: &'a Layout,
+    sentence: &'a Labelled,
+    parents: &'a Parents,
+    /// For each word, the types in the lattice with their log weights. The right one comes first.
+    offered: Vec<Vec<(usize, f32)>>,
+}
+
+impl<'a> Field<'a> {
+    fn new(
+        dataset: &'a Dataset,
+        layout: &'a Layout,
+        sentence: &'a Labelled,
+        outputs: &[f32],
+        parents: &'a Parents,
+    ) -> Self {
+        let offered = sentence.words.iter().zip(outputs.chunks(layout.width)).map(|(word, row)| {
+            let mut logs = row[layout.types.clone()].to_vec();
+            log_softmax(&mut logs);
+            let wrong =
+                beam(&logs, BEAM).into_iter().filter(|&ty| ty != word.ty).map(|ty| (ty, logs[ty] + TYPE_MARGIN));
+            [(word.ty, logs[word.ty])].into_iter().chain(wrong).collect()
+        });
+        Self { dataset, layout, sentence, parents, offered: offered.collect() }
     }
-    sentence.set_targets(course.targets.clone());
-    let marginals = match sentence.parse(&Query::new().best(0).marginals()) {
-        Err(error) if error.kind() == ErrorKind::Limit => None,
-        answer => answer?.marginals,
-    };
-    let words = marginals.into_iter().flat_map(|marginals| marginals.types);
-    Ok(words.map(|types| types.into_iter().map(|(_, share)| share as f32).collect()).collect())
+
+    /// Over the right parses if `only` is their target, and otherwise over all. A lattice that is too large has none.
+    fn marginals(&self, only: Option<usize>) -> Result<Option<Marginals>> {
+        let (words, mut lattice) = (&self.sentence.words, Sentence::new());
+        let weight = |log: f32| Weight::exp(log.into());
+        for (right, offered) in self.offered.iter().enumerate() {
+            let offered = &offered[..only.map_or(offered.len(), |_| 1)];
+            lattice.push("", offered.iter().map(|&(ty, log)| Entry::new(self.dataset.types[ty].clone(), weight(log))));
+            for left in 0..right {
+                let is_right = words[left].parents.contains(&right) || words[right].parents.contains(&left);
+                let margin = if is_right { 0.0 } else { only.map_or(LINK_MARGIN, |_| f32::NEG_INFINITY) };
+                lattice.set_link_weight(left, right, weight(LINK_SCALE * self.parents.link(left, right).0 + margin))?;
+            }
+        }
+        let targets = self.dataset.targets.iter().zip(self.parents.targets()).enumerate();
+        let targets = targets.filter(|(at, _)| only.is_none_or(|only| only == *at));
+        lattice.set_targets(targets.map(|(_, (ty, log))| Entry::new(ty.clone(), weight(log))));
+        match lattice.parse(&Query::new().best(0).marginals().budget(Budget::default().memory(64 << 20))) {
+            Err(error) if error.kind() == ErrorKind::Limit => Ok(None),
+            answer => Ok(answer?.marginals),
+        }
+    }
+
+    fn add_slopes(&self, target: usize, by_output: &mut [f32], by_parent: &mut [Vec<f32>]) -> Result<()> {
+        let (Some(right), Some(all)) = (self.marginals(Some(target))?, self.marginals(None)?) else { return Ok(()) };
+        for (marginals, sign) in [(all, 1.0), (right, -1.0)] {
+            for ((shares, offered), row) in
+                marginals.types.iter().zip(&self.offered).zip(by_output.chunks_mut(self.layout.width))
+            {
+                shares.iter().zip(offered).for_each(|((_, share), (ty, _))| row[*ty] += sign * *share as f32);
+            }
+            for (left, right, uses) in marginals.links {
+                let ((_, (child, parent)), slope) = (self.parents.link(left, right), sign * LINK_SCALE * uses as f32);
+                by_parent[child][parent] += slope;
+                by_parent[child][self.parents.best[child]] -= slope;
+            }
+        }
+        Ok(())
+    }
 }

@@ -1,50 +1,49 @@
-//! Training a model. The members of its committee learn apart, each on its own thread.
+//! Training a model: hashed features of words, two bidirectional LSTMs, and scores of types and links.
 
 mod adam;
-mod course;
-mod dice;
+mod augment;
+mod dataset;
+mod embeddings;
+mod linear;
 mod loss;
-mod optimiser;
-mod pupil;
-mod table;
-mod variation;
+mod lstm;
+mod network;
 
-use std::sync::Arc;
-use std::thread;
+use dataset::{Dataset, Labelled};
+use network::Network;
+use rand::seq::SliceRandom;
+use rand_pcg::Pcg64;
 
-use course::Course;
-use dice::Dice;
-use hashbrown::HashMap;
-use pupil::Pupil;
-use table::Table;
-
+use crate::budget::Meter;
 use crate::corpus::Example;
 use crate::forest::random;
 use crate::tagger::Model;
-use crate::tagger::model::Tagger;
+use crate::tagger::matrix::pool;
 use crate::{Budget, Result};
 
-const MEMBERS: u64 = 4;
+/// About how many words one step learns from.
+const BATCH_WORDS: usize = 400;
+/// The greatest learning rate. It rises for the first part of training, and then falls to zero.
+const RATE: f32 = 0.005;
+const WARM_UP: f32 = 0.03;
+/// Until this share of training is over, lattices are wide and the chart teaches nothing.
+const WITHOUT_CHART: f32 = 0.25;
+/// The products are too small to keep more busy.
+const MOST_THREADS: usize = 4;
 
-/// How to train a [`Model`]. The same examples and settings give the same model.
-#[derive(Clone, Debug)]
+/// How to train a [`Model`]. On one machine, the same examples and settings give the same model.
+#[derive(Clone, Debug, Default)]
 pub struct Training {
-    epochs: usize,
+    epochs: Option<usize>,
     seed: u64,
     budget: Budget,
 }
 
-impl Default for Training {
-    fn default() -> Self {
-        Self { epochs: 24, seed: 0, budget: Budget::default() }
-    }
-}
-
 impl Training {
-    /// Sets the number of passes over the examples. The default is 24.
+    /// Sets the number of passes over the examples. The default is 24, and up to 60 for a small corpus.
     #[must_use]
     pub fn epochs(self, epochs: usize) -> Self {
-        Self { epochs, ..self }
+        Self { epochs: Some(epochs), ..self }
     }
 
     /// Sets the seed of the initial weights, the order of examples, and dropout.
@@ -61,36 +60,41 @@ impl Training {
 
     /// Trains a model. After each epoch, `report` gets its number and the mean loss of a word.
     pub fn train(&self, examples: &[Example], mut report: impl FnMut(usize, f64)) -> Result<Model> {
-        let (meter, course) = (self.budget.start(), Course::new(examples)?);
-        let table = Table::new(&course);
-        let pupils = (0..MEMBERS).map(|member| Pupil::new(&course, &table, Dice(random(self.seed, member)), &meter));
-        let mut pupils = pupils.collect::<Result<Vec<_>>>()?;
-        for epoch in 0..self.epochs {
-            let loss = thread::scope(|scope| {
-                let threads = pupils.iter_mut().map(|pupil| {
-                    // Until a tagger is fair, its lattices are wide and teach nothing.
-                    let (through_grammar, meter) = (epoch >= 2, meter.clone());
-                    thread::Builder::new().spawn_scoped(scope, move || pupil.study(through_grammar, &meter))
-                });
-                let join = |thread: thread::ScopedJoinHandle<_>| {
-                    thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-                };
-                threads.collect::<Result<Vec<_>, _>>()?.into_iter().map(join).sum::<Result<f64>>()
-            })?;
-            if epoch >= self.epochs / 2 {
-                pupils.iter_mut().for_each(Pupil::remember);
-            }
-            report(epoch + 1, loss / MEMBERS as f64);
+        /// A small corpus is read until about so many words have been.
+        const ENOUGH_WORDS: usize = 2_000_000;
+        let (meter, mut random) = (self.budget.start(), random(self.seed, 0));
+        let dataset = Dataset::new(examples, &meter)?;
+        let mut network = Network::new(&dataset, &mut random, &meter)?;
+        let epochs = self.epochs.unwrap_or((ENOUGH_WORDS / dataset.words()).clamp(24, 60));
+        let threads = pool(std::thread::available_parallelism().map_or(1, |cores| cores.get().min(MOST_THREADS)))?;
+        for epoch in 0..epochs {
+            let (network, dataset, random, meter) = (&mut network, &dataset, &mut random, meter.clone());
+            let progress = move |share: f32| (epoch as f32 + share) / epochs as f32;
+            report(epoch + 1, threads.install(move || run_epoch(network, dataset, progress, random, &meter))?);
         }
-        let (classes, members) = (course.classes(), pupils.into_iter().map(Pupil::finish).collect());
-        let tagger = Arc::new(Tagger { labels: course.types, classes, rows: table.rows, members });
-        // Rounded as in a file, so that saving a model does not change it.
-        Model::from_bytes(&Model { tagger, targets: course.targets }.to_bytes())
+        network.model(&dataset)
     }
 }
 
-/// Numbers things in the order in which they are met.
-pub(crate) fn number<K: std::hash::Hash + Eq>(numbers: &mut HashMap<K, u32>, key: K) -> u32 {
-    let fresh = numbers.len() as u32;
-    *numbers.entry(key).or_insert(fresh)
+/// Returns the mean loss of a word. `progress` turns a share of this epoch into a share of all training.
+fn run_epoch(
+    network: &mut Network,
+    dataset: &Dataset,
+    progress: impl Fn(f32) -> f32,
+    random: &mut Pcg64,
+    meter: &Meter,
+) -> Result<f64> {
+    let mut sentences: Vec<_> = dataset.sentences.iter().collect();
+    sentences.shuffle(random);
+    let size = (BATCH_WORDS * sentences.len()).div_ceil(dataset.words());
+    let (steps, mut total) = (sentences.len().div_ceil(size), 0.0);
+    for (step, batch) in sentences.chunks(size).enumerate() {
+        meter.tick(1000 * BATCH_WORDS)?;
+        let mut batch: Vec<Labelled> = batch.iter().map(|sentence| augment::vary(sentence, random)).collect();
+        batch.sort_by_key(|sentence| std::cmp::Reverse(sentence.words.len()));
+        let done = progress((step as f32 + 0.5) / steps as f32);
+        total += network.add_gradient(dataset, &batch, done > WITHOUT_CHART, random)?;
+        network.step(RATE * (done / WARM_UP).min((1.0 - done) / (1.0 - WARM_UP)));
+    }
+    Ok(total / dataset.words() as f64)
 }

@@ -1,0 +1,102 @@
+//! From a network's outputs to a sentence for the chart.
+
+use super::language::is_plainly_not_english;
+use super::model::Words;
+use super::network::Network;
+use super::outputs::{Parents, argmax, beam, log_softmax};
+use crate::budget::Meter;
+use crate::limits::LINKED_WORDS;
+use crate::pregroup::{Entry, Sentence, Type};
+use crate::{Result, Warning, WarningKind, Weight};
+
+/// How many types a word may have, and how many nats below its best.
+const BEAM: (usize, f32) = (8, 6.5);
+/// The same where the user asks for what the network does not expect.
+const WIDE_BEAM: (usize, f32) = (24, 14.0);
+/// A forced target that is less probable than this gets a warning.
+const UNLIKELY: f64 = 0.03;
+
+impl Network {
+    pub(super) fn tag(&self, words: &Words<'_>, targets: &[Entry], meter: &Meter) -> Result<Sentence> {
+        let (seen, count) = (words.seen(), words.seen().len());
+        let pairs = if count <= LINKED_WORDS { count * count } else { 0 };
+        meter.afford(count * self.bytes_a_word() + pairs * 2 * size_of::<Weight>())?;
+        let (mut outputs, parents) = self.apply(&seen, meter.clone(), |outputs| {
+            let parents = (pairs > 0).then(|| self.layout.parents(&outputs));
+            (outputs, parents)
+        })?;
+
+        let chances = parents.as_ref().map(|parents| self.tempered(parents.targets()));
+        let chance = |target: &Entry| Some(chances.as_ref()?[self.root(&target.ty)?]);
+        let allowed: f64 = targets.iter().map(|target| chance(target).map_or(1.0, |log| f64::from(log).exp())).sum();
+        let width = if allowed < 0.5 || words.has_pinned() { WIDE_BEAM } else { BEAM };
+        let net = parents.as_ref().and_then(|parents| self.safety_net(parents, targets));
+
+        let by_word = outputs.chunks_mut(self.layout.width).enumerate().map(|(word, row)| {
+            let logs = self.tempered(&mut row[self.layout.types.clone()]);
+            let mut types = beam(logs, width);
+            let last_resort = net.map(|(root, sides)| sides[(word.cmp(&root) as isize + 1) as usize]);
+            types.extend(last_resort.filter(|ty| !types.contains(ty)));
+            types.into_iter().map(|ty| Entry::new(self.types[ty].clone(), Weight::exp(logs[ty].into()))).collect()
+        });
+        let mut sentence = words.sentence(by_word);
+        // A forced target costs nothing, since the user has chosen it.
+        let weight =
+            |target: &Entry| chance(target).map_or(0.0, |log| f64::from(log) - allowed.min(1.0).ln().max(-700.0));
+        sentence.set_targets(targets.iter().map(|t| Entry::new(t.ty.clone(), t.weight * Weight::exp(weight(t)))));
+        sentence.is_scored = true;
+        match &parents {
+            Some(parents) => self.weigh_links(parents, &words.places(), &mut sentence)?,
+            None => sentence.warnings.push(Warning::new(
+                WarningKind::LongSentence,
+                format!("links are not scored in a sentence of more than {LINKED_WORDS} words; split the text"),
+            )),
+        }
+        if self.header.language.as_deref() == Some("en") && is_plainly_not_english(&seen, |word| self.knows(word)) {
+            let cause = "this does not look like English, and the model knows no other language";
+            sentence.warnings.push(Warning::new(WarningKind::Language, cause));
+        } else if let Some(chances) = chances.as_ref().filter(|_| allowed < UNLIKELY && !targets.is_empty()) {
+            let expected = &self.roots[argmax(chances)];
+            let cause = format!("the target makes the parse very unlikely: the model takes this for `{expected}`");
+            sentence.warnings.push(Warning::new(WarningKind::UnlikelyTarget, cause));
+        }
+        Ok(sentence)
+    }
+
+    /// Logits as calibrated log probabilities.
+    fn tempered<L: AsMut<[f32]>>(&self, mut logits: L) -> L {
+        logits.as_mut().iter_mut().for_each(|logit| *logit *= self.header.type_scale);
+        log_softmax(logits.as_mut());
+        logits
+    }
+
+    fn root(&self, target: &Type) -> Option<usize> {
+        self.roots.iter().position(|root| root == target)
+    }
+
+    /// Types that surely give a parse, so that no sentence is tagged or parsed twice: the likeliest root has its target,
+    /// and all other words modify that. They keep their own probabilities, and win only where nothing else parses.
+    ///
+    /// It is the root, and the types of the words before it, of itself, and of those after it.
+    fn safety_net(&self, parents: &Parents, targets: &[Entry]) -> Option<(usize, [usize; 3])> {
+        let index = |ty: Type| self.types.iter().position(|known| *known == ty);
+        let net = |Entry { ty, .. }: &Entry| {
+            let logs = parents.as_root(self.root(ty)?);
+            let sides = [index(ty.then(&ty.left()))?, index(ty.clone())?, index(ty.right().then(ty))?];
+            Some((logs[argmax(&logs)], (argmax(&logs), sides)))
+        };
+        let usable = targets.iter().filter(|target| !target.weight.is_zero());
+        usable.filter_map(net).max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, net)| net)
+    }
+
+    /// `places` are those in the sentence of the words that the network saw.
+    fn weigh_links(&self, parents: &Parents, places: &[usize], sentence: &mut Sentence) -> Result<()> {
+        for right in 0..places.len() {
+            for left in 0..right {
+                let score = self.header.link_scale * parents.link(left, right).0;
+                sentence.set_link_weight(places[left], places[right], Weight::exp(score.into()))?;
+            }
+        }
+        Ok(())
+    }
+}

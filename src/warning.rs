@@ -1,0 +1,86 @@
+//! Doubts about input that was read all the same.
+
+use std::fmt;
+
+use serde::ser::{Serialize, SerializeMap, Serializer};
+
+use crate::Error;
+
+/// What a [`Warning`] is about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum WarningKind {
+    /// The text is plainly not in the model's language.
+    Language,
+    /// The model finds the target that was forced very unlikely.
+    UnlikelyTarget,
+    /// The sentence is too long for the model to score its links.
+    LongSentence,
+}
+
+impl WarningKind {
+    /// The name in JSON output, such as `"language"`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Language => "language",
+            Self::UnlikelyTarget => "unlikely-target",
+            Self::LongSentence => "long-sentence",
+        }
+    }
+}
+
+/// A reason to doubt that input was read as it was meant. It displays as `file:line: cause`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Warning {
+    kind: WarningKind,
+    /// The cause and the place.
+    details: Error,
+}
+
+impl Warning {
+    pub(crate) fn new(kind: WarningKind, cause: impl Into<String>) -> Self {
+        Self { kind, details: Error::input(cause) }
+    }
+
+    /// What it is about.
+    pub fn kind(&self) -> WarningKind {
+        self.kind
+    }
+
+    /// The doubt, without the place.
+    pub fn cause(&self) -> &str {
+        self.details.cause()
+    }
+
+    /// The line, from 1, if known.
+    pub fn line(&self) -> Option<usize> {
+        self.details.line()
+    }
+
+    /// Names the file, unless one is named already.
+    #[must_use]
+    pub fn in_file(self, file: impl fmt::Display) -> Self {
+        Self { details: self.details.in_file(file), ..self }
+    }
+
+    /// Names the line, unless one is named already.
+    #[must_use]
+    pub fn on_line(self, line: usize) -> Self {
+        Self { details: self.details.on_line(line), ..self }
+    }
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.details.fmt(f)
+    }
+}
+
+impl Serialize for Warning {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut map = serializer.serialize_map(None)?;
+        map.serialize_entry("kind", self.kind.name())?;
+        map.serialize_entry("message", self.cause())?;
+        map.end()
+    }
+}
