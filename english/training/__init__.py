@@ -1,0 +1,1 @@
+"""Fine-tunes the default English model. `english/train` runs it."""

@@ -1,0 +1,75 @@
+"""A trained network as a `.model` file of format 2, which `docs/formats.md` describes."""
+
+import json
+import struct
+import zlib
+
+import torch
+from torch import Tensor, nn
+
+from training.batch import WINDOW, Labels
+from training.loss import LINK_SCALE
+from training.network import HEADS, HIDDEN, KEYS, LAYERS, STATE, Tagger
+
+TEMPERATURE = 1.6
+"""Training leaves the model too sure. With scores divided by this, probabilities fit the EWT development set."""
+
+
+def _vector(values: Tensor) -> bytes:
+    return bytes(values.detach().numpy().astype("<f4").tobytes())
+
+
+def _matrix(rows: Tensor, largest: int = 127) -> bytes:
+    """Each row's scale, and then the rows as signed bytes."""
+    scales = rows.abs().amax(1).clamp(min=1e-12) / largest
+    return _vector(scales) + bytes((rows / scales[:, None]).round().to(torch.int8).numpy().tobytes())
+
+
+def _layer(weight: Tensor, bias: Tensor) -> bytes:
+    """Weights of seven bits, whose products processors sum fastest."""
+    return _matrix(weight.detach(), 63) + _vector(bias)
+
+
+def _norm(norm: nn.LayerNorm) -> bytes:
+    return _vector(norm.weight) + _vector(norm.bias)
+
+
+def _lstm(lstm: nn.LSTM) -> bytes:
+    """PyTorch has the candidate before the output gate, and the format after it."""
+    order = torch.arange(4 * STATE).view(4, STATE)[[0, 1, 3, 2]].flatten()
+    from_input = _layer(lstm.weight_ih_l0[order], (lstm.bias_ih_l0 + lstm.bias_hh_l0)[order])
+    return from_input + _layer(lstm.weight_hh_l0[order], torch.zeros(4 * STATE))
+
+
+def _sized(data: bytes) -> bytes:
+    return struct.pack("<I", len(data)) + data
+
+
+@torch.no_grad()
+def model_file(tagger: Tagger, labels: Labels) -> bytes:
+    encoder = tagger.encoder
+    inner = encoder.blocks[0].expand.out_features
+    header = {
+        "types": list(labels.types),
+        "roots": list(labels.targets),
+        "targets": [(target, 0.0) for target in labels.targets],
+        "type_scale": 1 / TEMPERATURE,
+        "link_scale": LINK_SCALE / TEMPERATURE,
+        "language": "en",
+        "width": encoder.width,
+        "encoder": {"layers": LAYERS, "heads": HEADS, "inner": inner, "window": WINDOW},
+        "lstms": 1,
+        "state": STATE,
+        "hidden": HIDDEN,
+        "keys": KEYS,
+    }
+    parts = [_sized(json.dumps(header).encode()), _sized("\n".join(encoder.vocabulary.pieces).encode())]
+    parts += [_matrix(encoder.pieces), _matrix(encoder.positions), _matrix(encoder.shapes), _norm(encoder.norm)]
+    for block in encoder.blocks:
+        parts += [_layer(block.attention.weight, block.attention.bias), _layer(block.mix.weight, block.mix.bias)]
+        parts += [_norm(block.first_norm), _layer(block.expand.weight, block.expand.bias)]
+        parts += [_layer(block.contract.weight, block.contract.bias), _norm(block.second_norm)]
+    parts += [*map(_lstm, tagger.lstms), _layer(tagger.hidden.weight, tagger.hidden.bias)]
+    weight, bias = (torch.cat([getattr(tagger.types, p), getattr(tagger.parents, p)]) for p in ("weight", "bias"))
+    body = b"".join([*parts, _layer(weight, bias)])
+    return b"underlink model\n" + struct.pack("<III", 2, len(body), zlib.crc32(body)) + body
