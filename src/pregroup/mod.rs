@@ -19,36 +19,28 @@
 //! A [`Parse`] picks one [`Entry`] for each word of a [`Sentence`], and links that do not cross,
 //! so that what is left is below a target. A [`Dictionary`] turns text into sentences.
 
+mod agenda;
 mod alphabet;
-mod analysis;
+mod columns;
 mod composition;
 mod dictionary;
-mod items;
-mod lattice;
-mod linear;
 mod link_weights;
+mod linpp;
 mod notation;
 mod order;
-mod outside;
 mod parse;
 mod reduct;
-mod reduction;
 mod router;
 mod sentence;
-mod shortlist;
 mod step;
-mod sums;
 mod sweep;
-mod swept;
 mod types;
-mod why;
 
-pub use analysis::{Analysis, Survey};
 pub use composition::CompositionTable;
 pub use dictionary::Dictionary;
+pub use linpp::{Analysis, Reduction, Survey};
 pub use order::Order;
 pub use parse::Parse;
-pub use reduction::Reduction;
 pub use sentence::{Entry, Sentence};
 pub use step::{Step, StepKind};
 pub use types::{Simple, Type};

@@ -1,11 +1,11 @@
 //! The choice of engine. LinPP's answer is taken only with a proof for this sentence.
 
-use super::items::System;
-use super::lattice::Lattice;
-use super::linear::Strategy;
-use super::reduction::Attempt;
+use super::agenda::System;
+use super::columns::Columns;
+use super::linpp::Attempt;
+use super::linpp::Strategy;
 use super::sweep::Chart;
-use super::swept::Swept;
+use super::sweep::Swept;
 use super::{Parse, Sentence, Step};
 use crate::algebra::{Inside, MMonoid, Recognition, Tropical};
 use crate::budget::Meter;
@@ -52,8 +52,8 @@ impl Sentence {
             Engine::Agenda => {
                 let (meter, tally) =
                     (meter.clone(), |posterior: &Posterior<'_, Step>| self.tally(posterior.marginals()));
-                let lattice = Lattice::new(self, &meter)?;
-                Answer::deduce(&System::new(&lattice), engine, tally, query, meter)?.map(|d| self.parse_of(&d))
+                let columns = Columns::new(self, &meter)?;
+                Answer::deduce(&System::new(&columns), engine, tally, query, meter)?.map(|d| self.parse_of(&d))
             }
             Engine::LinPP => stack(Strategy::LinPP)?,
             Engine::MinPP => stack(Strategy::MinPP)?,
@@ -71,18 +71,18 @@ impl Sentence {
     pub(crate) fn is_accepted(&self, meter: &Meter) -> Result<bool> {
         match self.linear(Strategy::LinPP, Engine::LinPP, &Query::new().best(0), meter)? {
             Some(answer) => Ok(answer.accepted),
-            None => Lattice::new(self, meter)?.accepts(meter),
+            None => Columns::new(self, meter)?.accepts(meter),
         }
     }
 
     /// The sum over all parses under any algebra. Of `query`, only the engine and budget matter.
     pub fn evaluate<A: MMonoid<Step>>(&self, algebra: &A, query: &Query) -> Result<A::Value> {
         let meter = query.budget.start();
-        let lattice = Lattice::new(self, &meter)?;
+        let columns = Columns::new(self, &meter)?;
         if chart_engine(query)? == Engine::Agenda {
-            Ok(Agenda::default().budget(query.budget.clone()).evaluate(&System::new(&lattice), algebra)?.value)
+            Ok(Agenda::default().budget(query.budget.clone()).evaluate(&System::new(&columns), algebra)?.value)
         } else if algebra.distributes() {
-            Ok(Chart::new(&lattice, algebra, &meter)?.total().cloned().unwrap_or_else(|| algebra.zero()))
+            Ok(Chart::new(&columns, algebra, &meter)?.total().cloned().unwrap_or_else(|| algebra.zero()))
         } else {
             self.forest(query)?.total(algebra, &meter)
         }
@@ -91,10 +91,10 @@ impl Sentence {
     /// All parses, packed. Of `query`, only the engine and budget matter.
     pub fn forest(&self, query: &Query) -> Result<Forest<Step>> {
         let meter = query.budget.start();
-        let lattice = Lattice::new(self, &meter)?;
+        let columns = Columns::new(self, &meter)?;
         match chart_engine(query)? {
-            Engine::Agenda => saturate(&System::new(&lattice), &meter),
-            _ => Forest::collect(&Swept::new(&lattice, &Recognition, &meter)?, |_, _, _| true, &meter),
+            Engine::Agenda => saturate(&System::new(&columns), &meter),
+            _ => Forest::collect(&Swept::new(&columns, &Recognition, &meter)?, |_, _, _| true, &meter),
         }
     }
 
@@ -145,32 +145,32 @@ impl Sentence {
                 ..Answer::new(true, Engine::Sweep, query)
             });
         }
-        let mut lattice = Lattice::new(self, &meter)?;
-        let scale = lattice.rescale();
+        let mut columns = Columns::new(self, &meter)?;
+        let scale = columns.rescale();
         let (mut answer, mut accepted) = (Answer::new(false, Engine::Sweep, query), None);
         if query.entropy || query.marginals {
-            let Some(posteriors) = lattice.posteriors(scale, &meter)? else { return Ok(answer) };
+            let Some(posteriors) = columns.posteriors(scale, &meter)? else { return Ok(answer) };
             answer.log_inside = query.inside.then_some(posteriors.log_inside);
             answer.entropy = query.entropy.then_some(posteriors.entropy);
             (answer.marginals, accepted) = (query.marginals.then_some(posteriors.marginals), Some(true));
         } else if query.inside {
-            let log_inside = lattice.log_inside(scale, &meter)?;
+            let log_inside = columns.log_inside(scale, &meter)?;
             (answer.log_inside, accepted) = (Some(log_inside), Some(log_inside > f64::NEG_INFINITY));
         }
         if query.count && accepted != Some(false) {
-            let count = lattice.count(&meter)?;
+            let count = columns.count(&meter)?;
             (accepted, answer.count) = (Some(count != 0.into()), Some(count));
         }
         if query.k() == 0 || accepted == Some(false) {
-            answer.accepted = accepted.map_or_else(|| lattice.accepts(&meter), Ok)?;
+            answer.accepted = accepted.map_or_else(|| columns.accepts(&meter), Ok)?;
             return Ok(answer);
         }
         let derivations = if let Listing::Sample { seed, stream, .. } = query.listing {
-            let summed = Swept::new(lattice, &Inside, &meter)?;
+            let summed = Swept::new(columns, &Inside, &meter)?;
             answer.accepted = summed.chart.total().is_some();
             Parses::new(Sampler::new(summed, seed, stream, meter))
         } else {
-            let best = Swept::new(lattice, const { &Tropical::<f64>::new() }, &meter)?;
+            let best = Swept::new(columns, const { &Tropical::<f64>::new() }, &meter)?;
             answer.accepted = best.chart.total().is_some();
             Parses::new(Enumeration::new(best, meter))
         };

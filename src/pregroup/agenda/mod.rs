@@ -15,12 +15,12 @@
 use hashbrown::HashMap;
 
 use super::Step;
-use super::lattice::{Lattice, NONE, children};
+use super::columns::{Columns, NONE, children};
 use crate::deduction::{Deduction, Inferences, ItemId};
 use crate::forest::span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Item {
+pub(in crate::pregroup) enum Item {
     /// The suffix in `slot`, the columns between, and `prefix` contract to 1.
     Span { slot: u32, prefix: u32 },
     /// A span whose two ends are linked to each other.
@@ -29,32 +29,32 @@ pub(super) enum Item {
     Below { slot: u32, suffix: u32 },
 }
 
-impl Lattice<'_> {
+impl Columns<'_> {
     pub fn goal(&self) -> Item {
         Item::Span { slot: 0, prefix: self.prefixes.len() as u32 - 1 }
     }
 }
 
-pub(super) struct System<'a> {
-    lattice: &'a Lattice<'a>,
+pub(in crate::pregroup) struct System<'a> {
+    columns: &'a Columns<'a>,
     /// For each column, the summed best log weights of those before it. `None` if a link weighs
     /// more than 1, so that there is no such bound.
     best_before: Option<Vec<f64>>,
 }
 
 impl<'a> System<'a> {
-    pub fn new(lattice: &'a Lattice<'a>) -> Self {
-        let best_before = lattice.sentence.link_weights.values().all(|weight| weight.ln() <= 0.0).then(|| {
-            let best = lattice.columns.iter().map(|column| lattice.best_weight(column).ln());
+    pub fn new(columns: &'a Columns<'a>) -> Self {
+        let best_before = columns.sentence.link_weights.values().all(|weight| weight.ln() <= 0.0).then(|| {
+            let best = columns.all.iter().map(|column| columns.best_weight(column).ln());
             best.scan(0.0, |sum, best| Some(std::mem::replace(sum, *sum + best))).collect()
         });
-        Self { lattice, best_before }
+        Self { columns, best_before }
     }
 }
 
 /// The finished items that meet at one suffix: each `Below` by its slot, and each `Arc` by its prefix.
 #[derive(Default)]
-pub(super) struct Meeting {
+pub(in crate::pregroup) struct Meeting {
     belows: Vec<(u32, ItemId)>,
     arcs: Vec<(u32, ItemId)>,
 }
@@ -65,42 +65,42 @@ impl Deduction for System<'_> {
     type Index = HashMap<u32, Meeting>;
 
     fn axioms(&self, out: &mut Inferences<Self>) {
-        for (index, column) in self.lattice.columns.iter().enumerate() {
-            if let Some(slot) = self.lattice.slot_before(index) {
+        for (index, column) in self.columns.all.iter().enumerate() {
+            if let Some(slot) = self.columns.slot_before(index) {
                 out.derive(Item::Span { slot, prefix: column.prefixes.start }, Step::JOIN, &[]);
             }
         }
     }
 
     fn infer(&self, item: &Item, id: ItemId, index: &mut Self::Index, out: &mut Inferences<Self>) {
-        let lattice = self.lattice;
-        let Lattice { prefixes, suffixes, columns, .. } = lattice;
+        let columns = self.columns;
+        let Columns { prefixes, suffixes, all, .. } = columns;
         match *item {
             Item::Span { slot, prefix } => {
                 let column = prefixes[prefix as usize].column as usize;
-                for split in span(&lattice.splits, &columns[column].splits).iter().filter(|s| s.prefix == prefix) {
+                for split in span(&columns.splits, &all[column].splits).iter().filter(|s| s.prefix == prefix) {
                     let conclusion = match suffixes[split.suffix as usize].parent {
-                        NONE => Item::Span { slot, prefix: columns[column + 1].prefixes.start },
+                        NONE => Item::Span { slot, prefix: all[column + 1].prefixes.start },
                         _ => Item::Below { slot, suffix: split.suffix },
                     };
-                    out.derive(conclusion, lattice.entry_step(split), &[id]);
+                    out.derive(conclusion, columns.entry_step(split), &[id]);
                 }
                 if slot == 0 {
                     return;
                 }
-                for suffix in children(suffixes, lattice.suffix_in[slot as usize]) {
+                for suffix in children(suffixes, columns.suffix_in[slot as usize]) {
                     for prefix in children(prefixes, prefix) {
-                        if lattice
+                        if columns
                             .alphabet
                             .contracts(suffixes[suffix as usize].simple, prefixes[prefix as usize].simple)
                         {
-                            out.derive(Item::Arc { suffix, prefix }, lattice.link_step(suffix, prefix), &[id]);
+                            out.derive(Item::Arc { suffix, prefix }, columns.link_step(suffix, prefix), &[id]);
                         }
                     }
                 }
             }
             Item::Arc { suffix, prefix } => {
-                let slot = lattice.slot_of[suffix as usize];
+                let slot = columns.slot_of[suffix as usize];
                 if slot != NONE {
                     out.derive(Item::Span { slot, prefix }, Step::JOIN, &[id]);
                 }
@@ -121,18 +121,18 @@ impl Deduction for System<'_> {
     }
 
     fn is_goal(&self, item: &Item) -> bool {
-        *item == self.lattice.goal()
+        *item == self.columns.goal()
     }
 
     /// The best entries of the columns that the item does not cover.
     fn estimate(&self, item: &Item) -> Option<f64> {
-        let (lattice, best_before) = (self.lattice, self.best_before.as_ref()?);
-        let after = |suffix: u32| lattice.suffixes.get(suffix as usize).map_or(0, |s| s.column as usize + 1);
-        let at = |prefix: u32| lattice.prefixes[prefix as usize].column as usize;
+        let (columns, best_before) = (self.columns, self.best_before.as_ref()?);
+        let after = |suffix: u32| columns.suffixes.get(suffix as usize).map_or(0, |s| s.column as usize + 1);
+        let at = |prefix: u32| columns.prefixes[prefix as usize].column as usize;
         let (from, to) = match *item {
-            Item::Span { slot, prefix } => (after(lattice.suffix_in[slot as usize]), at(prefix)),
+            Item::Span { slot, prefix } => (after(columns.suffix_in[slot as usize]), at(prefix)),
             Item::Arc { suffix, prefix } => (after(suffix), at(prefix)),
-            Item::Below { slot, suffix } => (after(lattice.suffix_in[slot as usize]), after(suffix)),
+            Item::Below { slot, suffix } => (after(columns.suffix_in[slot as usize]), after(suffix)),
         };
         Some(best_before[from] + (best_before[best_before.len() - 1] - best_before[to]))
     }

@@ -1,8 +1,8 @@
-//! The stack algorithms of [`linear`](super::linear), for users.
+//! The stack algorithms of [`linpp`](super), for users.
 
-use super::linear::{Line, Linking, Strategy};
-use super::{Entry, Sentence, Type};
+use super::{Line, Linking, Strategy};
 use crate::budget::Meter;
+use crate::pregroup::{Entry, Sentence, Type};
 use crate::{Budget, Error, Result};
 
 /// Where a stack algorithm got to, on the heaviest entry of each word and the heaviest target.
@@ -21,7 +21,7 @@ use crate::{Budget, Error, Result};
 pub struct Reduction {
     /// The type of each word.
     pub types: Vec<Type>,
-    /// The links, as in a [`Parse`](super::Parse).
+    /// The links, as in a [`Parse`](crate::pregroup::Parse).
     pub links: Vec<(usize, usize)>,
     /// The simple types that are not linked.
     pub irreducible: Type,
@@ -37,7 +37,7 @@ fn heaviest(entries: &[Entry]) -> Option<usize> {
 }
 
 /// A run on one choice of entries.
-pub(super) struct Attempt {
+pub(in crate::pregroup) struct Attempt {
     pub entries: Vec<usize>,
     pub target: usize,
     pub line: Line,
@@ -61,7 +61,7 @@ impl Sentence {
     }
 
     /// `None` if a word or the target has no entry.
-    pub(super) fn attempt(&self, strategy: Strategy, meter: &Meter) -> Result<Option<Attempt>> {
+    pub(in crate::pregroup) fn attempt(&self, strategy: Strategy, meter: &Meter) -> Result<Option<Attempt>> {
         let entries: Option<Vec<usize>> = self.entries.iter().map(|entries| heaviest(entries)).collect();
         let (Some(entries), Some(target)) = (entries, heaviest(&self.targets)) else { return Ok(None) };
         let types = entries.iter().zip(&self.entries).map(|(&entry, all)| &all[entry].ty);

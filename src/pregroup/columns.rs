@@ -22,11 +22,11 @@ pub(super) const NONE: u32 = u32::MAX;
 
 type Keep<'a> = &'a dyn Fn(u32, u32) -> bool;
 
-pub(super) struct Lattice<'a> {
+pub(super) struct Columns<'a> {
     pub sentence: &'a Sentence,
     pub alphabet: Alphabet,
     /// With an empty one at the end.
-    pub columns: Vec<Column>,
+    pub all: Vec<Column>,
     pub choices: Vec<Choice>,
     pub prefixes: Vec<Affix>,
     pub suffixes: Vec<Affix>,
@@ -180,7 +180,7 @@ impl<'a> Layout<'a> {
     }
 }
 
-impl<'a> Lattice<'a> {
+impl<'a> Columns<'a> {
     /// A rough cost of one simple type in all the tables.
     const BYTES_A_SIMPLE: usize = 128;
 
@@ -223,11 +223,11 @@ impl<'a> Lattice<'a> {
         let mut glue = vec![false; alphabet.len()];
         layout.glue.iter().for_each(|&number| glue[number as usize] = true);
         let room = layout.simples.len();
-        let mut lattice = Self {
+        let mut columns = Self {
             sentence,
             openers: vec![Vec::new(); alphabet.len()],
             alphabet,
-            columns: layout.columns,
+            all: layout.columns,
             choices: layout.choices,
             prefixes: Vec::with_capacity(room),
             suffixes: Vec::with_capacity(room),
@@ -239,18 +239,18 @@ impl<'a> Lattice<'a> {
             glue,
         };
         let mut splits = Vec::new();
-        for column in 0..lattice.columns.len() as u32 {
+        for column in 0..columns.all.len() as u32 {
             meter.tick(64)?;
-            lattice.build_tries(column, leftovers, &mut splits);
-            lattice.index(column, &splits, meter)?;
+            columns.build_tries(column, leftovers, &mut splits);
+            columns.index(column, &splits, meter)?;
         }
-        Ok(lattice)
+        Ok(columns)
     }
 
     fn build_tries(&mut self, column: u32, leftovers: bool, splits: &mut Vec<Split>) {
         let (no_prefix, no_suffix) = (plant(&mut self.prefixes, column), plant(&mut self.suffixes, column));
         splits.clear();
-        for choice in self.columns[column as usize].choices.clone() {
+        for choice in self.all[column as usize].choices.clone() {
             let simples = span(&self.simples, &self.choices[choice as usize].simples);
             // A simple type with no partner on one side must link to the other.
             let earliest = simples.iter().rposition(|&x| !self.alphabet.partner_after(x, column)).map_or(0, |k| k + 1);
@@ -277,14 +277,14 @@ impl<'a> Lattice<'a> {
                 }
             }
         }
-        let column = &mut self.columns[column as usize];
+        let column = &mut self.all[column as usize];
         column.prefixes = no_prefix..self.prefixes.len() as u32;
         column.suffixes = no_suffix..self.suffixes.len() as u32;
     }
 
     /// Sorts the column's splits by suffix, by counting, and lists its slots and openers.
     fn index(&mut self, column: u32, unsorted: &[Split], meter: &Meter) -> Result<()> {
-        let Column { suffixes, word, .. } = &self.columns[column as usize];
+        let Column { suffixes, word, .. } = &self.all[column as usize];
         let first = self.splits.len() as u32;
         self.splits_of.resize(suffixes.end as usize, 0..0);
         unsorted.iter().for_each(|split| self.splits_of[split.suffix as usize].end += 1);
@@ -310,7 +310,7 @@ impl<'a> Lattice<'a> {
                 }
             }
         }
-        let column = &mut self.columns[column as usize];
+        let column = &mut self.all[column as usize];
         (column.splits, column.slots) = (first..next, self.suffix_in.len() as u32);
         Ok(())
     }
@@ -332,13 +332,13 @@ impl<'a> Lattice<'a> {
     #[inline]
     pub fn first_suffix_near(&self, slot: u32) -> u32 {
         let suffix = self.suffixes.get(self.suffix_in[slot as usize] as usize);
-        suffix.map_or(0, |suffix| self.columns[suffix.column as usize].suffixes.start)
+        suffix.map_or(0, |suffix| self.all[suffix.column as usize].suffixes.start)
     }
 
     /// The slot of the empty suffix just before `column`, if it has one.
     #[inline]
     pub fn slot_before(&self, column: usize) -> Option<u32> {
-        let slot = column.checked_sub(1).map_or(0, |c| self.slot_of[self.columns[c].suffixes.start as usize]);
+        let slot = column.checked_sub(1).map_or(0, |c| self.slot_of[self.all[c].suffixes.start as usize]);
         (slot != NONE).then_some(slot)
     }
 
@@ -357,7 +357,7 @@ impl<'a> Lattice<'a> {
     #[inline(always)]
     pub fn links_to(&self, prefix: u32) -> Links<'_> {
         let Affix { simple, column, .. } = self.prefixes[prefix as usize];
-        let right = if self.glue[simple as usize] { NONE } else { self.columns[column as usize].word };
+        let right = if self.glue[simple as usize] { NONE } else { self.all[column as usize].word };
         let weights = if right == NONE { LinksTo::NONE } else { self.sentence.link_weights.to(right as usize) };
         Links { weights, right }
     }
@@ -365,7 +365,7 @@ impl<'a> Lattice<'a> {
     /// The link from the first simple type of `suffix` to the last of `prefix`.
     #[inline]
     pub fn link_step(&self, suffix: u32, prefix: u32) -> Step {
-        self.links_to(prefix).from(self.columns[self.suffixes[suffix as usize].column as usize].word)
+        self.links_to(prefix).from(self.all[self.suffixes[suffix as usize].column as usize].word)
     }
 
     /// The greatest weight in a column, or 1 if it is empty.

@@ -1,4 +1,4 @@
-//! The items of [`items`](super::items), filled left to right in flat arrays with no hashing.
+//! The items of [`agenda`](crate::pregroup::agenda), filled left to right in flat arrays with no hashing.
 //!
 //! All `Span`s of one prefix are a row, indexed by slot, and so are all `Below`s of one suffix. A
 //! row is a sum of earlier rows, each times one value, which vectorises. It stores only the band
@@ -6,15 +6,15 @@
 
 use std::ops::Range;
 
-use super::Step;
-use super::lattice::{Column, Lattice, NONE, Opener};
 use crate::Result;
 use crate::algebra::{MMonoid, Monoid};
 use crate::budget::Meter;
+use crate::pregroup::Step;
+use crate::pregroup::columns::{Column, Columns, NONE, Opener};
 
 /// The values of the slots `low..high`, from `start` in the chart's cells.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Row {
+pub(in crate::pregroup) struct Row {
     start: u32,
     low: u32,
     high: u32,
@@ -62,7 +62,7 @@ impl Band {
     }
 }
 
-pub(super) struct Chart<'m, A: Monoid> {
+pub(in crate::pregroup) struct Chart<'m, A: Monoid> {
     pub algebra: &'m A,
     pub cells: Vec<A::Value>,
     /// By prefix.
@@ -76,7 +76,7 @@ const RUN: usize = 32;
 
 /// Bands begin and end at multiples of this, and rows are summed in blocks of this many slots.
 #[inline(always)]
-pub(super) const fn lanes<A: Monoid>() -> usize {
+pub(in crate::pregroup) const fn lanes<A: Monoid>() -> usize {
     match (A::DENSE, size_of::<A::Value>()) {
         (true, 1 | 2) => 2 * RUN,
         (true, _) => RUN,
@@ -148,7 +148,7 @@ struct Arcs<V> {
 }
 
 /// The filling of a chart, compiled once for each instruction set and chosen at run time.
-struct Fill<'a, 'm, A: Monoid>(&'a mut Chart<'m, A>, &'a Lattice<'a>, &'a Meter);
+struct Fill<'a, 'm, A: Monoid>(&'a mut Chart<'m, A>, &'a Columns<'a>, &'a Meter);
 
 impl<A: MMonoid<Step>> pulp::WithSimd for Fill<'_, '_, A> {
     type Output = Result<()>;
@@ -161,25 +161,25 @@ impl<A: MMonoid<Step>> pulp::WithSimd for Fill<'_, '_, A> {
 
 impl<'m, A: MMonoid<Step>> Chart<'m, A> {
     /// The algebra must distribute.
-    pub fn new(lattice: &Lattice<'_>, algebra: &'m A, meter: &Meter) -> Result<Self> {
+    pub fn new(columns: &Columns<'_>, algebra: &'m A, meter: &Meter) -> Result<Self> {
         let (spans, belows) =
-            (vec![Row::default(); lattice.prefixes.len()], vec![Row::default(); lattice.suffixes.len()]);
+            (vec![Row::default(); columns.prefixes.len()], vec![Row::default(); columns.suffixes.len()]);
         let mut chart = Self { algebra, cells: Vec::new(), spans, belows };
-        chart.make_room(lattice, meter)?;
+        chart.make_room(columns, meter)?;
         if A::DENSE {
-            pulp::Arch::new().dispatch(Fill(&mut chart, lattice, meter))?;
+            pulp::Arch::new().dispatch(Fill(&mut chart, columns, meter))?;
         } else {
-            chart.fill(lattice, meter)?;
+            chart.fill(columns, meter)?;
         }
         Ok(chart)
     }
 
     /// Reserves all that a small chart can need, so that its rows stay on cache lines.
-    fn make_room(&mut self, lattice: &Lattice<'_>, meter: &Meter) -> Result<()> {
+    fn make_room(&mut self, columns: &Columns<'_>, meter: &Meter) -> Result<()> {
         const LINE: usize = 64;
         let rows = |column: &Column| column.prefixes.len() + column.suffixes.len();
         let cells = |column: &Column| rows(column).saturating_mul(column.slots as usize + lanes::<A>());
-        let most = lattice.columns.iter().map(cells).fold(LINE, usize::saturating_add);
+        let most = columns.all.iter().map(cells).fold(LINE, usize::saturating_add);
         if A::DENSE && most.saturating_mul(size_of::<A::Value>()) < (meter.memory() / 8).min(32 << 20) {
             meter.reserve(&mut self.cells, most)?;
             self.cells.resize(self.cells.as_ptr().align_offset(LINE) % LINE, self.algebra.zero());
@@ -188,24 +188,24 @@ impl<'m, A: MMonoid<Step>> Chart<'m, A> {
     }
 
     #[inline(always)]
-    fn fill(&mut self, lattice: &Lattice<'_>, meter: &Meter) -> Result<()> {
+    fn fill(&mut self, columns: &Columns<'_>, meter: &Meter) -> Result<()> {
         let mut arcs = Arcs { rows: Vec::new(), slots: Vec::new() };
-        for (index, column) in lattice.columns.iter().enumerate() {
+        for (index, column) in columns.all.iter().enumerate() {
             let before = self.cells.len();
-            let boundary = index.checked_sub(1).map(|previous| lattice.columns[previous].suffixes.start);
+            let boundary = index.checked_sub(1).map(|previous| columns.all[previous].suffixes.start);
             self.spans[column.prefixes.start as usize] =
-                self.enter(lattice, boundary, lattice.slot_before(index), meter)?;
+                self.enter(columns, boundary, columns.slot_before(index), meter)?;
             for prefix in column.prefixes.clone().skip(1) {
-                self.spans[prefix as usize] = self.link(lattice, prefix, &mut arcs, meter)?;
+                self.spans[prefix as usize] = self.link(columns, prefix, &mut arcs, meter)?;
             }
             for suffix in column.suffixes.clone().skip(1) {
-                self.belows[suffix as usize] = self.enter(lattice, Some(suffix), None, meter)?;
+                self.belows[suffix as usize] = self.enter(columns, Some(suffix), None, meter)?;
             }
             // Rows only grow as a rule, so a chart that is on course for many times its budget is
             // refused now, and not after minutes of cubic work.
             let bytes = |cells: usize| cells.saturating_mul(size_of::<A::Value>());
             if bytes(self.cells.len()) > meter.memory() / 128 {
-                meter.afford(bytes(self.cells.len() - before).saturating_mul(lattice.columns.len() - index) / 4)?;
+                meter.afford(bytes(self.cells.len() - before).saturating_mul(columns.all.len() - index) / 4)?;
             }
         }
         Ok(())
@@ -234,16 +234,16 @@ impl<'m, A: MMonoid<Step>> Chart<'m, A> {
 
     /// The row of the entries that end in `suffix`, with the axiom in the slot `start`.
     #[inline(always)]
-    fn enter(&mut self, lattice: &Lattice<'_>, suffix: Option<u32>, start: Option<u32>, meter: &Meter) -> Result<Row> {
+    fn enter(&mut self, columns: &Columns<'_>, suffix: Option<u32>, start: Option<u32>, meter: &Meter) -> Result<Row> {
         let (algebra, mut band) = (self.algebra, Band::EMPTY);
-        let splits = suffix.map_or(&[][..], |suffix| lattice.splits_of(suffix));
+        let splits = suffix.map_or(&[][..], |suffix| columns.splits_of(suffix));
         let spans = splits.iter().map(|split| self.spans[split.prefix as usize]);
         spans.filter(|span| !span.is_empty()).for_each(|span| band.row(span));
         start.into_iter().for_each(|slot| band.slot(slot));
         let row = self.allocate(band, meter)?;
         meter.tick(splits.len() * row.cells().len() / lanes::<A>())?;
         for split in splits {
-            let (span, step) = (self.spans[split.prefix as usize], lattice.entry_step(split));
+            let (span, step) = (self.spans[split.prefix as usize], columns.entry_step(split));
             if !span.is_empty() {
                 add_row(
                     algebra,
@@ -263,9 +263,9 @@ impl<'m, A: MMonoid<Step>> Chart<'m, A> {
 
     /// The row of a prefix that is not empty.
     #[inline(always)]
-    fn link(&mut self, lattice: &Lattice<'_>, prefix: u32, arcs: &mut Arcs<A::Value>, meter: &Meter) -> Result<Row> {
+    fn link(&mut self, columns: &Columns<'_>, prefix: u32, arcs: &mut Arcs<A::Value>, meter: &Meter) -> Result<Row> {
         let (algebra, (inner, openers), links) =
-            (self.algebra, self.openers(lattice, prefix), lattice.links_to(prefix));
+            (self.algebra, self.openers(columns, prefix), columns.links_to(prefix));
         meter.tick(openers.len())?;
         if arcs.rows.len() < openers.len() {
             arcs.rows.resize(openers.len(), (Row::default(), algebra.zero()));
@@ -308,9 +308,9 @@ impl<'m, A: MMonoid<Step>> Chart<'m, A> {
 impl<A: Monoid> Chart<'_, A> {
     /// The row of the parent of `prefix`, and the suffixes that might link to `prefix` around it.
     #[inline(always)]
-    pub fn openers<'l>(&self, lattice: &'l Lattice<'_>, prefix: u32) -> (Row, &'l [Opener]) {
-        let prefix = &lattice.prefixes[prefix as usize];
-        let (inner, all) = (self.spans[prefix.parent as usize], &lattice.openers[prefix.simple as usize]);
+    pub fn openers<'l>(&self, columns: &'l Columns<'_>, prefix: u32) -> (Row, &'l [Opener]) {
+        let prefix = &columns.prefixes[prefix as usize];
+        let (inner, all) = (self.spans[prefix.parent as usize], &columns.openers[prefix.simple as usize]);
         let at = |slot: u32| if slot == 0 { 0 } else { all.partition_point(|opener| opener.slot < slot) };
         (inner, &all[at(inner.low)..at(inner.high)])
     }

@@ -5,13 +5,13 @@
 
 use hashbrown::HashSet;
 
-use super::lattice::Lattice;
-use super::step::Kind;
-use super::swept::Swept;
-use super::{Parse, Sentence};
+use super::graph::Swept;
 use crate::algebra::{Monoid, Semiring, Tropical};
 use crate::budget::Meter;
 use crate::forest::{Enumeration, Hypergraph, Scored};
+use crate::pregroup::columns::Columns;
+use crate::pregroup::step::Kind;
+use crate::pregroup::{Parse, Sentence};
 use crate::{Result, Weight};
 
 /// The least loss in whole units, rounded down. Four of these fit in the room of one `f64`.
@@ -64,7 +64,7 @@ impl Semiring for Rough {
 
 impl Sentence {
     /// `None` says nothing about the sentence.
-    pub(super) fn best_by_shortlist(&self, meter: &Meter) -> Result<Option<Parse>> {
+    pub(in crate::pregroup) fn best_by_shortlist(&self, meter: &Meter) -> Result<Option<Parse>> {
         /// A parse that loses less than this beats any with an entry that loses more.
         const LOSS: f64 = 5.0;
         /// Longer sentences seldom lose so little.
@@ -90,9 +90,9 @@ impl Sentence {
     /// unless it loses `most` or more.
     fn best_of(&self, keep: &dyn Fn(u32, u32) -> bool, most: f64, meter: &Meter) -> Result<Option<Parse>> {
         let meter = meter.clone();
-        let mut lattice = Lattice::only(self, keep, &meter)?;
-        lattice.rescale();
-        let swept = Swept::new(lattice, const { &Tropical::<f64>::new() }, &meter)?;
+        let mut columns = Columns::only(self, keep, &meter)?;
+        columns.rescale();
+        let swept = Swept::new(columns, const { &Tropical::<f64>::new() }, &meter)?;
         if swept.chart.total().is_none_or(|&loss| loss >= most) {
             return Ok(None);
         }
@@ -104,10 +104,10 @@ impl Sentence {
     /// Rounding takes less than a unit from each column. So a best parse is roughly worse than the
     /// roughly best by no more units than there are columns, and the same holds of each of its steps.
     fn contenders(&self, meter: &Meter) -> Result<Option<HashSet<(u32, u32)>>> {
-        let mut lattice = Lattice::new(self, meter)?;
-        lattice.rescale();
-        let slack = lattice.columns.len() as f64;
-        let swept = Swept::new(&lattice, &Rough, meter)?;
+        let mut columns = Columns::new(self, meter)?;
+        columns.rescale();
+        let slack = columns.all.len() as f64;
+        let swept = Swept::new(&columns, &Rough, meter)?;
         let Some(goal) = swept.goal().filter(|&goal| slack - swept.score(goal) < f64::from(u16::MAX)) else {
             return Ok(None);
         };
@@ -115,7 +115,7 @@ impl Sentence {
         let (mut entries, mut seen, mut stack) =
             (HashSet::with_capacity(room), HashSet::with_capacity(room), vec![goal]);
         while let Some(item) = stack.pop() {
-            meter.tick(lattice.columns.len())?;
+            meter.tick(columns.all.len())?;
             // Where so much is tied, the exact chart is quicker.
             if seen.len() > 10 * room {
                 return Ok(None);

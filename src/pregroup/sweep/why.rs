@@ -6,14 +6,14 @@
 
 use std::ops::Add;
 
-use super::items::Item;
-use super::lattice::{Affix, Lattice, Opener, children};
-use super::parse::{replay, word_at};
-use super::swept::Swept;
-use super::{Sentence, Step, Type};
+use super::graph::Swept;
 use crate::algebra::Tropical;
 use crate::budget::Meter;
 use crate::forest::{Scored, best_below};
+use crate::pregroup::agenda::Item;
+use crate::pregroup::columns::{Affix, Columns, Opener, children};
+use crate::pregroup::parse::{replay, word_at};
+use crate::pregroup::{Sentence, Step, Type};
 use crate::{Piece, Result, Why};
 
 /// Pieces, then simple types left over, then −ln weight.
@@ -47,7 +47,7 @@ fn path(trie: &[Affix], root: u32, simples: impl Iterator<Item = u32>) -> Vec<u3
 }
 
 impl Sentence {
-    pub(super) fn why(&self, meter: &Meter) -> Result<Why> {
+    pub(in crate::pregroup) fn why(&self, meter: &Meter) -> Result<Why> {
         let unknown = (0..self.words.len()).filter(|&word| self.entries[word].is_empty());
         let vocabulary = || self.vocabulary.iter().flat_map(|words| words.keys().map(String::as_str));
         Why::new(&self.words, unknown, vocabulary, |meter| self.pieces(meter), meter)
@@ -57,7 +57,7 @@ impl Sentence {
         meter.afford(self.words.len() * 256)?;
         let mut open = Self { targets: Vec::new(), ..self.clone() };
         open.entries.iter_mut().filter(|all| all.is_empty()).for_each(|all| all.push(Type::basic("?").into()));
-        let (entries, _, links) = replay(chain(&Lattice::with_leftovers(&open, meter)?, meter)?).unwrap_or_default();
+        let (entries, _, links) = replay(chain(&Columns::with_leftovers(&open, meter)?, meter)?).unwrap_or_default();
         let types: Vec<Type> = entries.iter().zip(&open.entries).map(|(&entry, all)| all[entry].ty.clone()).collect();
         let (word, simples) = (word_at(&types), types.iter().flat_map(Type::simples).collect::<Vec<_>>());
         let mut partner: Vec<usize> = (0..word.len()).collect();
@@ -85,32 +85,32 @@ impl Sentence {
 }
 
 /// The steps of the cheapest chain, each with the number of simple types that it leaves over.
-fn chain(lattice: &Lattice<'_>, meter: &Meter) -> Result<Vec<(Step, usize)>> {
-    let swept = Swept::new(lattice, const { &Tropical::<f64>::new() }, meter)?;
+fn chain(columns: &Columns<'_>, meter: &Meter) -> Result<Vec<(Step, usize)>> {
+    let swept = Swept::new(columns, const { &Tropical::<f64>::new() }, meter)?;
     // The least cost up to the end of a prefix, and the suffix before it; up to the start of a
     // suffix, and the prefix before it.
-    let mut closed: Vec<Least<u32>> = vec![None; lattice.prefixes.len()];
-    let mut opened: Vec<Least<(u32, Step, usize)>> = vec![None; lattice.suffixes.len()];
-    let (columns, mut last) = (&lattice.columns[..lattice.columns.len() - 2], None::<u32>);
-    for (index, column) in columns.iter().enumerate() {
+    let mut closed: Vec<Least<u32>> = vec![None; columns.prefixes.len()];
+    let mut opened: Vec<Least<(u32, Step, usize)>> = vec![None; columns.suffixes.len()];
+    let (words, mut last) = (&columns.all[..columns.all.len() - 2], None::<u32>);
+    for (index, column) in words.iter().enumerate() {
         closed[column.prefixes.start as usize] = match last {
             None => Some((Cost(0, 0, 0.0), u32::MAX)),
             Some(suffix) => opened[suffix as usize].map(|(cost, _)| (cost, suffix)),
         };
         for prefix in column.prefixes.clone().skip(1) {
-            for &Opener { suffix, .. } in swept.chart.openers(lattice, prefix).1 {
+            for &Opener { suffix, .. } in swept.chart.openers(columns, prefix).1 {
                 let score = swept.score(Item::Arc { suffix, prefix });
                 if let Some((cost, _)) = opened[suffix as usize].filter(|_| score > f64::NEG_INFINITY) {
                     keep_least(&mut closed[prefix as usize], cost + Cost(0, 0, -score), suffix);
                 }
             }
         }
-        let begins_word = index == 0 || columns[index - 1].word != column.word;
+        let begins_word = index == 0 || words[index - 1].word != column.word;
         for choice in column.choices.clone() {
-            let simples = lattice.simples_of(choice);
-            let real = |part: &[u32]| part.iter().filter(|&&simple| !lattice.is_glue(simple)).count();
-            let prefixes = path(&lattice.prefixes, column.prefixes.start, simples.iter().copied());
-            let suffixes = path(&lattice.suffixes, column.suffixes.start, simples.iter().rev().copied());
+            let simples = columns.simples_of(choice);
+            let real = |part: &[u32]| part.iter().filter(|&&simple| !columns.is_glue(simple)).count();
+            let prefixes = path(&columns.prefixes, column.prefixes.start, simples.iter().copied());
+            let suffixes = path(&columns.suffixes, column.suffixes.start, simples.iter().rev().copied());
             for (closes, &prefix) in prefixes.iter().enumerate() {
                 let Some((before, _)) = closed[prefix as usize] else { continue };
                 for (opens, &suffix) in suffixes.iter().enumerate().take(simples.len() - closes + 1) {
@@ -118,7 +118,7 @@ fn chain(lattice: &Lattice<'_>, meter: &Meter) -> Result<Vec<(Step, usize)>> {
                     meter.tick(simples.len())?;
                     if real(middle) == middle.len() {
                         let (kind, weight) =
-                            (lattice.choices[choice as usize].kind, lattice.choices[choice as usize].weight);
+                            (columns.choices[choice as usize].kind, columns.choices[choice as usize].weight);
                         let (closes, opens) =
                             (real(&simples[..closes]) as u32, real(&simples[simples.len() - opens..]) as u32);
                         let begins_piece = begins_word && prefix == column.prefixes.start && real(simples) > 0;
@@ -135,7 +135,7 @@ fn chain(lattice: &Lattice<'_>, meter: &Meter) -> Result<Vec<(Step, usize)>> {
     while let Some(&Some((_, (prefix, step, leftover)))) = last.and_then(|suffix| opened.get(suffix as usize)) {
         steps.push((step, leftover));
         last = closed[prefix as usize].map(|(_, suffix)| suffix);
-        if let Some(suffix) = last.filter(|_| prefix != columns[step.column as usize].prefixes.start) {
+        if let Some(suffix) = last.filter(|_| prefix != words[step.column as usize].prefixes.start) {
             steps.extend(best_below(&swept, Item::Arc { suffix, prefix }, meter)?.rules().map(|&step| (step, 0)));
         }
     }

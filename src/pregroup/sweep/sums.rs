@@ -1,16 +1,16 @@
 //! Sums on the sweep in machine numbers, with a proof that nothing was lost, or else in wide ones.
 
-use super::Step;
-use super::lattice::Lattice;
-use super::sweep::Chart;
+use super::chart::Chart;
 use crate::Result;
 use crate::algebra::{Count, Counting, Inside, Lift, Real, Recognition};
 use crate::budget::Meter;
 use crate::forest::span;
+use crate::pregroup::Step;
+use crate::pregroup::columns::Columns;
 
 /// What dividing each column's weights by their maximum did.
 #[derive(Clone, Copy)]
-pub(super) struct Scale {
+pub(in crate::pregroup) struct Scale {
     /// The log weight that every parse lost.
     pub shift: f64,
     /// No item's outside weight is greater than e^this.
@@ -27,12 +27,12 @@ impl Scale {
     }
 }
 
-impl Lattice<'_> {
+impl Columns<'_> {
     /// Makes the best weight in each column 1, which changes all parses by one factor.
     pub fn rescale(&mut self) -> Scale {
         let mut scale = Scale { shift: 0.0, most: 0.0, least: 0.0 };
-        for index in 0..self.columns.len() {
-            let column = &self.columns[index];
+        for index in 0..self.all.len() {
+            let column = &self.all[index];
             let (best, mut worst) = (self.best_weight(column), 0f64);
             for choice in &mut self.choices[column.choices.start as usize..column.choices.end as usize] {
                 choice.weight = choice.weight.over(best);

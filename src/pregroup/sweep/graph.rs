@@ -2,63 +2,63 @@
 
 use std::borrow::Borrow;
 
-use super::Step;
-use super::items::Item;
-use super::lattice::{Lattice, NONE, Opener};
-use super::sweep::Chart;
+use super::chart::Chart;
 use crate::Result;
 use crate::algebra::{MMonoid, Monoid};
 use crate::budget::Meter;
 use crate::forest::{Hypergraph, Scored};
+use crate::pregroup::Step;
+use crate::pregroup::agenda::Item;
+use crate::pregroup::columns::{Columns, NONE, Opener};
 
-/// A chart with its lattice, owned or borrowed, as the hypergraph of its items that are not zero.
-pub(super) struct Swept<'a, L, A: Monoid> {
-    lattice: L,
+/// A chart with its columns, owned or borrowed, as the hypergraph of its items that are not zero.
+pub(in crate::pregroup) struct Swept<'a, L, A: Monoid> {
+    columns: L,
     pub chart: Chart<'a, A>,
 }
 
-impl<'a, L: Borrow<Lattice<'a>>, A: MMonoid<Step>> Swept<'a, L, A> {
-    pub fn new(lattice: L, algebra: &'a A, meter: &Meter) -> Result<Self> {
-        let chart = Chart::new(lattice.borrow(), algebra, meter)?;
-        Ok(Self { lattice, chart })
+impl<'a, L: Borrow<Columns<'a>>, A: MMonoid<Step>> Swept<'a, L, A> {
+    pub fn new(columns: L, algebra: &'a A, meter: &Meter) -> Result<Self> {
+        let chart = Chart::new(columns.borrow(), algebra, meter)?;
+        Ok(Self { columns, chart })
     }
 
     /// The one edge into an `Arc`.
     #[inline]
     fn inside_arc(&self, suffix: u32, prefix: u32) -> (Step, u32, u32) {
-        let lattice = self.lattice.borrow();
-        let slot = lattice.slot_of[lattice.suffixes[suffix as usize].parent as usize];
-        (lattice.link_step(suffix, prefix), slot, lattice.prefixes[prefix as usize].parent)
+        let columns = self.columns.borrow();
+        let slot = columns.slot_of[columns.suffixes[suffix as usize].parent as usize];
+        (columns.link_step(suffix, prefix), slot, columns.prefixes[prefix as usize].parent)
     }
 }
 
-impl<'a, L: Borrow<Lattice<'a>>, A: MMonoid<Step>> Hypergraph for Swept<'a, L, A> {
+impl<'a, L: Borrow<Columns<'a>>, A: MMonoid<Step>> Hypergraph for Swept<'a, L, A> {
     type Node = Item;
     type Rule = Step;
 
     fn goal(&self) -> Option<Item> {
-        self.chart.total().map(|_| self.lattice.borrow().goal())
+        self.chart.total().map(|_| self.columns.borrow().goal())
     }
 
     fn edges(&self, item: Item, mut visit: impl FnMut(Option<&Step>, &[Item])) {
-        let (lattice, chart) = (self.lattice.borrow(), &self.chart);
+        let (columns, chart) = (self.columns.borrow(), &self.chart);
         let (slot, suffix) = match item {
             Item::Below { slot, suffix } => (slot, suffix),
             Item::Arc { suffix, prefix } => {
                 let (step, slot, prefix) = self.inside_arc(suffix, prefix);
                 return visit(Some(&step), &[Item::Span { slot, prefix }]);
             }
-            Item::Span { slot, prefix } if lattice.prefixes[prefix as usize].parent == NONE => {
-                let column = lattice.prefixes[prefix as usize].column as usize;
-                if lattice.slot_before(column) == Some(slot) {
+            Item::Span { slot, prefix } if columns.prefixes[prefix as usize].parent == NONE => {
+                let column = columns.prefixes[prefix as usize].column as usize;
+                if columns.slot_before(column) == Some(slot) {
                     return visit(Some(&Step::JOIN), &[]);
                 }
-                (slot, lattice.columns[column - 1].suffixes.start)
+                (slot, columns.all[column - 1].suffixes.start)
             }
             Item::Span { slot, prefix } => {
-                let ((inner, openers), links) = (chart.openers(lattice, prefix), lattice.links_to(prefix));
+                let ((inner, openers), links) = (chart.openers(columns, prefix), columns.links_to(prefix));
                 // A link lies to the right of the slot that it leaves uncovered.
-                let leftmost = lattice.first_suffix_near(slot);
+                let leftmost = columns.first_suffix_near(slot);
                 let first = openers.partition_point(|opener| opener.suffix < leftmost);
                 for &Opener { slot: parent, suffix, own_slot, word } in &openers[first..] {
                     let passes = own_slot == slot;
@@ -73,16 +73,16 @@ impl<'a, L: Borrow<Lattice<'a>>, A: MMonoid<Step>> Hypergraph for Swept<'a, L, A
                 return;
             }
         };
-        for split in lattice.splits_of(suffix) {
+        for split in columns.splits_of(suffix) {
             if chart.get(chart.spans[split.prefix as usize], slot).is_some() {
-                visit(Some(&lattice.entry_step(split)), &[Item::Span { slot, prefix: split.prefix }]);
+                visit(Some(&columns.entry_step(split)), &[Item::Span { slot, prefix: split.prefix }]);
             }
         }
     }
 }
 
 /// For an algebra whose `score` is a log weight.
-impl<'a, L: Borrow<Lattice<'a>>, A: MMonoid<Step>> Scored for Swept<'a, L, A> {
+impl<'a, L: Borrow<Columns<'a>>, A: MMonoid<Step>> Scored for Swept<'a, L, A> {
     #[inline]
     fn score(&self, item: Item) -> f64 {
         let chart = &self.chart;

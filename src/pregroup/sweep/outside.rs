@@ -2,13 +2,13 @@
 
 use std::ops::{Add, Div, Mul};
 
-use super::lattice::{Lattice, Opener};
-use super::step::Kind;
+use super::chart::{Chart, Row, lanes};
 use super::sums::Scale;
-use super::sweep::{Chart, Row, lanes};
-use super::{Sentence, Step};
 use crate::algebra::{Inside, Real, Semiring, Weight, Wide};
 use crate::budget::Meter;
+use crate::pregroup::columns::{Columns, Opener};
+use crate::pregroup::step::Kind;
+use crate::pregroup::{Sentence, Step};
 use crate::{Marginals, Result};
 
 /// The values of a sum semiring.
@@ -39,7 +39,7 @@ impl Number for Wide {
     }
 }
 
-pub(super) struct Posteriors {
+pub(in crate::pregroup) struct Posteriors {
     pub log_inside: f64,
     pub entropy: f64,
     pub marginals: Marginals,
@@ -47,8 +47,10 @@ pub(super) struct Posteriors {
 
 impl Sentence {
     /// The marginals of a distribution in which each step has the given expected number of uses.
-    pub(super) fn tally<'s>(&self, steps: impl Iterator<Item = (&'s Step, f64)>) -> Marginals {
-        let zeros = |entries: &Vec<super::Entry>| entries.iter().map(|entry| (entry.ty.as_str().into(), 0.0)).collect();
+    pub(in crate::pregroup) fn tally<'s>(&self, steps: impl Iterator<Item = (&'s Step, f64)>) -> Marginals {
+        let zeros = |entries: &Vec<crate::pregroup::Entry>| {
+            entries.iter().map(|entry| (entry.ty.as_str().into(), 0.0)).collect()
+        };
         let mut marginals = Marginals { types: self.entries.iter().map(zeros).collect(), ..Marginals::default() };
         for (step, p) in steps {
             match step.kind {
@@ -62,7 +64,7 @@ impl Sentence {
     }
 }
 
-impl Lattice<'_> {
+impl Columns<'_> {
     /// After [`rescale`](Self::rescale); `None` with no parse.
     pub fn posteriors(&self, scale: Scale, meter: &Meter) -> Result<Option<Posteriors>> {
         let summary = |ln: f64, steps: Vec<(Step, f64)>| Posteriors {
@@ -90,7 +92,7 @@ impl Lattice<'_> {
     }
 }
 
-struct Backward<'a, A: Semiring>(&'a Chart<'a, A>, &'a Lattice<'a>, &'a Meter);
+struct Backward<'a, A: Semiring>(&'a Chart<'a, A>, &'a Columns<'a>, &'a Meter);
 
 impl<A: Semiring<Value: Number>> pulp::WithSimd for Backward<'_, A> {
     type Output = Result<Vec<(Step, f64)>>;
@@ -132,23 +134,23 @@ impl<A: Semiring<Value: Number>> Backward<'_, A> {
     /// Every entry, and every pair of columns that links, with its expected number of uses.
     #[inline(always)]
     fn run(&self) -> Result<Vec<(Step, f64)>> {
-        let Self(chart, lattice, meter) = *self;
+        let Self(chart, columns, meter) = *self;
         meter.charge(size_of_val(chart.cells.as_slice()))?;
         let mut outside = vec![chart.algebra.zero(); chart.cells.len()];
         if let Some(goal) = chart.spans[chart.spans.len() - 1].cell(0) {
             outside[goal] = chart.algebra.one() / chart.cells[goal];
         }
-        let (mut steps, mut links) = (Vec::new(), vec![(Step::JOIN, 0.0); lattice.columns.len()]);
-        for (index, column) in lattice.columns.iter().enumerate().rev().skip(1) {
+        let (mut steps, mut links) = (Vec::new(), vec![(Step::JOIN, 0.0); columns.all.len()]);
+        for (index, column) in columns.all.iter().enumerate().rev().skip(1) {
             for suffix in column.suffixes.clone() {
                 let is_empty = suffix == column.suffixes.start;
                 let row = if is_empty {
-                    chart.spans[lattice.columns[index + 1].prefixes.start as usize]
+                    chart.spans[columns.all[index + 1].prefixes.start as usize]
                 } else {
                     chart.belows[suffix as usize]
                 };
-                for split in lattice.splits_of(suffix) {
-                    let step = lattice.entry_step(split);
+                for split in columns.splits_of(suffix) {
+                    let step = columns.entry_step(split);
                     let weight = A::Value::of(step.weight);
                     let slope = self.undo(&mut outside, row, chart.spans[split.prefix as usize], weight);
                     meter.push(&mut steps, (step, (slope * weight).float()))?;
@@ -156,9 +158,9 @@ impl<A: Semiring<Value: Number>> Backward<'_, A> {
             }
             let mut leftmost = index;
             for prefix in column.prefixes.clone().skip(1).rev() {
-                let (row, (inner, openers)) = (chart.spans[prefix as usize], chart.openers(lattice, prefix));
+                let (row, (inner, openers)) = (chart.spans[prefix as usize], chart.openers(columns, prefix));
                 meter.tick(openers.len() * (1 + row.cells().len() / 8))?;
-                let to_prefix = lattice.links_to(prefix);
+                let to_prefix = columns.links_to(prefix);
                 for &Opener { slot, suffix, own_slot, word } in openers {
                     let (Some(cell), step) = (inner.cell(slot), to_prefix.from(word)) else { continue };
                     if chart.algebra.is_zero(&chart.cells[cell]) || step.weight.is_zero() {
@@ -172,7 +174,7 @@ impl<A: Semiring<Value: Number>> Backward<'_, A> {
                     }
                     outside[cell] = outside[cell] + slope * weight;
                     if step.kind != Kind::Join {
-                        let left = lattice.suffixes[suffix as usize].column as usize;
+                        let left = columns.suffixes[suffix as usize].column as usize;
                         (links[left], leftmost) = ((step, links[left].1 + (slope * arc).float()), leftmost.min(left));
                     }
                 }

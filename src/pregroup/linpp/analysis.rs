@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 use hashbrown::HashSet;
 use serde::Serialize;
 
-use super::{Dictionary, Entry, Sentence, Simple};
+use crate::pregroup::{Dictionary, Entry, Sentence, Simple};
 use crate::{Budget, Engine, Error, Query, Result};
 
 /// Facts about a dictionary's types. They hold of all its sentences.
@@ -45,7 +45,7 @@ pub struct Survey {
 
 impl Analysis {
     /// The analysis of some entries under an order.
-    fn new<'a>(entries: impl Iterator<Item = &'a Entry>, order: &'a super::Order) -> Self {
+    fn new<'a>(entries: impl Iterator<Item = &'a Entry>, order: &'a crate::pregroup::Order) -> Self {
         let simples: BTreeSet<&Simple> = entries.flat_map(|entry| entry.ty.simples()).collect();
         let known: HashSet<(&str, i32)> = simples.iter().map(|simple| (simple.base(), simple.z)).collect();
         let next = |&(base, z): &(&'a str, i32)| {

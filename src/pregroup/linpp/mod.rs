@@ -4,6 +4,16 @@
 //! All three read left to right and contract with the top of a stack. Where that fails, the last
 //! two look back for a partner that was linked too eagerly, and free what it was linked to. Every
 //! reduction that they find is one; that they find none proves nothing.
+//!
+//! It exists because most sentences with their best types reduce in linear time. It declines where words have several
+//! entries or links have weights, unless the question is only whether there is a parse.
+
+mod analysis;
+mod reduction;
+
+pub use analysis::{Analysis, Survey};
+pub(super) use reduction::Attempt;
+pub use reduction::Reduction;
 
 use super::alphabet::{Alphabet, Numbering};
 use super::{Sentence, Type};
@@ -16,14 +26,14 @@ const LOOK_BACK: usize = 64;
 const FREE: u32 = u32::MAX;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Strategy {
+pub(in crate::pregroup) enum Strategy {
     Lazy,
     MinPP,
     LinPP,
 }
 
 /// One type for each word and then the target's right adjoint, laid end to end.
-pub(super) struct Line {
+pub(in crate::pregroup) struct Line {
     alphabet: Alphabet,
     simples: Vec<u32>,
     words: Vec<u32>,
@@ -33,7 +43,7 @@ pub(super) struct Line {
 }
 
 /// The links that were found.
-pub(super) struct Linking {
+pub(in crate::pregroup) struct Linking {
     partner: Vec<u32>,
     stack: Vec<u32>,
     end: usize,
