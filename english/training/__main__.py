@@ -91,6 +91,7 @@ def train(tagger: Tagger, corpora: Corpora, labels: Labels, options: argparse.Na
         unfinished = checkpoint.with_suffix(".part")
         torch.save((epoch + 1, tagger.state_dict(), optimiser.state_dict()), unfinished)
         unfinished.replace(checkpoint)
+        (options.work / "latest.model").write_bytes(model_file(tagger, labels))
         print(f"epoch {epoch + 1}: loss {total / len(groups):.3f}, {time.monotonic() - start:.0f} s", flush=True)
 
 
