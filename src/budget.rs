@@ -5,13 +5,14 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
+use crate::algebra::Monoid;
 use crate::{Error, ErrorKind, Result};
 
 /// The memory and time that one sentence may take. Past either, the answer is an error of kind
 /// [`ErrorKind::Limit`].
 ///
-/// The default is 1 GiB and no time limit. Memory counts the engines' own tables; what an
-/// algebra's values hold on the heap is not counted.
+/// The default is 1 GiB and no time limit. Memory counts the engines' own tables, and what an
+/// algebra says that its values [hold on the heap](crate::algebra::Monoid::heap_size).
 #[derive(Clone, Debug)]
 pub struct Budget {
     memory: usize,
@@ -86,10 +87,25 @@ impl Meter {
         self.afford(0)
     }
 
+    /// Counts what a value holds on the heap, and the time that it took to make.
+    #[inline(always)]
+    pub fn keep<A: Monoid + ?Sized>(&self, algebra: &A, value: &A::Value) -> Result<()> {
+        match algebra.heap_size(value) {
+            0 => Ok(()),
+            usize::MAX => Err(Error::limit("a value, such as a count, is too large to compute")),
+            bytes => self.charge(bytes).and_then(|()| self.tick(bytes)),
+        }
+    }
+
     /// Fails if `bytes` more would not fit.
     #[inline]
     pub fn afford(&self, bytes: usize) -> Result<()> {
         if self.used.get().saturating_add(bytes) <= self.budget.memory { Ok(()) } else { Err(self.exhausted()) }
+    }
+
+    /// Counts what a clone counted, since that stays in use after all.
+    pub fn adopt(&self, clone: &Self) {
+        self.used.set(clone.used.get());
     }
 
     /// The time that has gone, if there is a timeout.

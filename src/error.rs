@@ -75,6 +75,16 @@ impl Error {
         Self::new(ErrorKind::Diverges, cause)
     }
 
+    /// For a list of all parses.
+    pub(crate) fn endless() -> Self {
+        Self::diverges("there are infinitely many parses; ask for the k best instead")
+    }
+
+    /// For a question about the distribution over parses.
+    pub(crate) fn no_distribution() -> Self {
+        Self::diverges("the weights of the parses sum to infinity, so they are no distribution")
+    }
+
     pub(crate) fn unsupported(cause: impl Into<String>) -> Self {
         Self::new(ErrorKind::Unsupported, cause)
     }

@@ -5,7 +5,7 @@ use num_bigint::BigUint;
 use super::{Cycle, Laws, Monoid, Recognition, Semiring, Weight};
 use crate::Result;
 
-/// The exact number of derivations, whatever their weights.
+/// The exact number of derivations, whatever their weights. One of over 2<sup>23</sup> bits passes every budget.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Counting;
 
@@ -18,8 +18,13 @@ pub struct Count(Size);
 enum Size {
     Small(u64),
     Big(BigUint),
+    /// Its heap size makes every engine stop, so none hands it out.
+    TooBig,
     Infinite,
 }
+
+/// A longer product could not be stopped in time.
+const MOST_BITS: u64 = 1 << 23;
 
 impl Count {
     /// The count where a derivation passes through a cycle.
@@ -30,7 +35,7 @@ impl Count {
         match &self.0 {
             Size::Small(n) => Some((*n).into()),
             Size::Big(n) => Some(n.clone()),
-            Size::Infinite => None,
+            Size::TooBig | Size::Infinite => None,
         }
     }
 
@@ -57,6 +62,7 @@ impl fmt::Display for Count {
         match &self.0 {
             Size::Small(n) => n.fmt(f),
             Size::Big(n) => n.fmt(f),
+            Size::TooBig => f.pad("too many to count"),
             Size::Infinite => f.pad("inf"),
         }
     }
@@ -76,13 +82,24 @@ impl Monoid for Counting {
 
     #[inline]
     fn add(&self, sum: &mut Count, term: Count) {
-        use Size::{Big, Infinite, Small};
+        use Size::{Big, Infinite, Small, TooBig};
         match (&mut sum.0, term.0) {
             (Small(a), Small(b)) => sum.0 = a.checked_add(b).map_or_else(|| Big(BigUint::from(*a) + b), Small),
             (Small(a), Big(b)) => sum.0 = Big(b + *a),
             (Big(a), Small(b)) => *a += b,
             (Big(a), Big(b)) => *a += b,
             (Infinite, _) | (_, Infinite) => sum.0 = Infinite,
+            (TooBig, _) | (_, TooBig) => sum.0 = TooBig,
+        }
+    }
+
+    #[inline]
+    fn heap_size(&self, value: &Count) -> usize {
+        match &value.0 {
+            Size::Small(_) | Size::Infinite => 0,
+            // A sum's buffer may have grown by doubling.
+            Size::Big(n) => 16 + n.bits() as usize / 4,
+            Size::TooBig => usize::MAX,
         }
     }
 
@@ -98,13 +115,14 @@ impl Semiring for Counting {
 
     #[inline]
     fn mul(&self, left: &Count, right: &Count) -> Count {
-        use Size::{Big, Infinite, Small};
+        use Size::{Big, Infinite, Small, TooBig};
         Count(match (&left.0, &right.0) {
             (Small(0), _) | (_, Small(0)) => Small(0),
             (Small(a), Small(b)) => a.checked_mul(*b).map_or_else(|| Big(BigUint::from(*a) * b), Small),
             (Small(a), Big(b)) | (Big(b), Small(a)) => Big(b * a),
-            (Big(a), Big(b)) => Big(a * b),
+            (Big(a), Big(b)) if a.bits() + b.bits() <= MOST_BITS => Big(a * b),
             (Infinite, _) | (_, Infinite) => Infinite,
+            (TooBig | Big(_), _) | (_, TooBig) => TooBig,
         })
     }
 

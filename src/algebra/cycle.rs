@@ -29,6 +29,14 @@ pub(crate) enum Premise<V> {
     Unknown(usize),
 }
 
+impl<R, V> Term<'_, R, V> {
+    pub fn unknowns(&self) -> impl Iterator<Item = usize> {
+        self.premises
+            .iter()
+            .filter_map(|premise| if let Premise::Unknown(index) = premise { Some(*index) } else { None })
+    }
+}
+
 impl<V> Premise<V> {
     pub fn value<'a>(&'a self, unknowns: &'a [V]) -> &'a V {
         match self {
@@ -78,6 +86,7 @@ impl<'a, R, V: Clone + PartialEq> Cycle<'a, R, V> {
             if next == values {
                 return Ok(values);
             }
+            self.meter.afford(next.iter().fold(0, |bytes, value| algebra.heap_size(value).saturating_add(bytes)))?;
             values = next;
         }
         Err(Error::diverges("the values on a cycle do not settle under this algebra"))

@@ -19,15 +19,18 @@
 //! | [`Product`] | two of these at once |
 
 mod best;
+mod closure;
 mod counting;
 mod cycle;
 mod derivation;
 mod derivations;
+mod equations;
 mod height;
 mod inside;
 mod k_best;
 mod laws;
 mod newton;
+mod number;
 mod product;
 mod real;
 mod recognition;
@@ -37,18 +40,22 @@ mod weight;
 mod wide;
 
 pub use best::{Best, Ranked};
+pub(crate) use closure::{Closure, Operation, Schedule};
 pub use counting::{Count, Counting};
 pub use cycle::Cycle;
 pub(crate) use cycle::{Premise, Term};
 pub use derivation::Derivation;
 pub use derivations::{Derivations, Packed};
+pub(crate) use equations::{components, solve_cycle, solve_equations};
 pub use height::Height;
 pub use inside::Inside;
 pub use k_best::KBest;
 pub use laws::{BrokenLaw, Laws, check_laws};
+pub(crate) use number::Number;
 pub use product::Product;
 pub use real::Real;
 pub use recognition::Recognition;
+pub(crate) use semiring::AsSemiring;
 pub use semiring::{Lift, Semiring};
 pub use tropical::Tropical;
 pub(crate) use tropical::{improves, unbounded};
@@ -89,6 +96,12 @@ pub trait Monoid {
     /// [`Laws::VITERBI`], to order the agenda.
     fn score(&self, _value: &Self::Value) -> f64 {
         0.0
+    }
+
+    /// The bytes that `value` holds on the heap, to be counted against the budget.
+    #[inline]
+    fn heap_size(&self, _value: &Self::Value) -> usize {
+        0
     }
 }
 
@@ -134,6 +147,12 @@ pub trait MMonoid<R>: Monoid {
     /// algebra has such a product. Long rules are then evaluated two premises at a time.
     /// An algebra returns `None` either always or never.
     fn group(&self, _premises: &[&Self::Value]) -> Option<Self::Value> {
+        None
+    }
+
+    /// The value of `weight`, if the algebra is a semiring that sees nothing else of a rule. Engines then value each
+    /// rule once, and not at each place. An algebra returns `None` either always or never.
+    fn factor(&self, _weight: Weight) -> Option<Self::Value> {
         None
     }
 

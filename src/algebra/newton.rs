@@ -3,7 +3,7 @@
 
 use smallvec::SmallVec;
 
-use super::{Cycle, Inside, Premise, Weight, Wide};
+use super::{Closure, Cycle, Inside, Operation, Real, Weight, Wide};
 use crate::Result;
 use crate::budget::Meter;
 
@@ -13,6 +13,8 @@ const SMALLEST_PIVOT: f64 = 1e-13;
 const RESIDUAL: f64 = 4e-15;
 /// At worst, on a critical system, a step gains one bit.
 const STEPS: usize = 200;
+/// A system with more unknowns is taken to be sparse.
+const DENSE: usize = 100;
 
 struct Monomial {
     head: usize,
@@ -50,35 +52,33 @@ fn monomials(cycle: &Cycle<'_, Weight, Wide>, units: &[Wide]) -> Vec<Monomial> {
         .map(|term| {
             let weight = term.rule.map_or(Wide::ONE, |&weight| weight.into());
             let value = term.premises.iter().fold(weight, |product, p| product * *p.value(units));
-            let unknowns = term.premises.iter().filter_map(|premise| match premise {
-                Premise::Unknown(index) => Some(*index),
-                Premise::Known(_) => None,
-            });
-            Monomial { head: term.head, coefficient: (value / units[term.head]).to_f64(), unknowns: unknowns.collect() }
+            let coefficient = (value / units[term.head]).to_f64();
+            Monomial { head: term.head, coefficient, unknowns: term.unknowns().collect() }
         })
         .collect()
 }
 
 fn rise(system: &[Monomial], cycle: &Cycle<'_, Weight, Wide>) -> Result<Option<Vec<f64>>> {
-    let n = cycle.size;
-    cycle.meter.afford(n.saturating_mul(n).saturating_mul(size_of::<f64>()))?;
-    let mut x = vec![0.0; n];
+    let mut x = vec![0.0; cycle.size];
     for _ in 0..STEPS {
-        // Solve (I − F′(x)) d = F(x) − x.
-        let mut matrix = vec![0.0; n * n];
+        // Solve d = F′(x) d + F(x) − x.
+        let mut slopes = Vec::new();
         let mut residual: Vec<f64> = x.iter().map(|x: &f64| -x).collect();
-        (0..n).for_each(|i| matrix[i * n + i] = 1.0);
         for Monomial { head, coefficient, unknowns } in system {
             let without = |skip| unknowns.iter().enumerate().filter(move |(k, _)| *k != skip).map(|(_, &j)| x[j]);
             residual[*head] += coefficient * without(usize::MAX).product::<f64>();
-            for (k, &j) in unknowns.iter().enumerate() {
-                matrix[head * n + j] -= coefficient * without(k).product::<f64>();
+            for (k, &from) in unknowns.iter().enumerate() {
+                let factor = coefficient * without(k).product::<f64>();
+                slopes.push(Operation { to: *head as u32, from: from as u32, factor });
             }
         }
         if residual.iter().zip(&x).all(|(r, x)| r.abs() <= RESIDUAL * x) {
             return Ok(Some(x));
         }
-        if !eliminate(&mut matrix, &mut residual, cycle.meter)? {
+        if cycle.size > DENSE {
+            let real = Real::new();
+            Closure::new(&real, cycle.size, slopes, &cycle.meter.clone())?.solve(&real, &mut residual);
+        } else if !eliminate(&slopes, &mut residual, cycle.meter)? {
             return Ok(None);
         }
         x.iter_mut().zip(&residual).for_each(|(x, d)| *x += d);
@@ -94,8 +94,11 @@ fn rise(system: &[Monomial], cycle: &Cycle<'_, Weight, Wide>) -> Result<Option<V
 }
 
 /// Gaussian elimination in place. All pivots of I − J are positive just if the series ΣJᵏ converges.
-fn eliminate(matrix: &mut [f64], right: &mut [f64], meter: &Meter) -> Result<bool> {
+fn eliminate(slopes: &[Operation<f64>], right: &mut [f64], meter: &Meter) -> Result<bool> {
     let n = right.len();
+    let mut matrix = vec![0.0; n * n];
+    (0..n).for_each(|i| matrix[i * n + i] = 1.0);
+    slopes.iter().for_each(|slope| matrix[slope.to as usize * n + slope.from as usize] -= slope.factor);
     for i in 0..n {
         let (above, below) = matrix.split_at_mut((i + 1) * n);
         let pivot = &above[i * n + i..];

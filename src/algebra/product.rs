@@ -1,6 +1,6 @@
 use smallvec::SmallVec;
 
-use super::{Cycle, Laws, MMonoid, Monoid};
+use super::{Cycle, Laws, MMonoid, Monoid, Weight};
 use crate::Result;
 
 /// Two algebras side by side, in one pass over the chart.
@@ -29,6 +29,10 @@ impl<A: Monoid, B: Monoid> Monoid for Product<A, B> {
         self.0.is_zero(&value.0) && self.1.is_zero(&value.1)
     }
 
+    fn heap_size(&self, value: &Self::Value) -> usize {
+        self.0.heap_size(&value.0).saturating_add(self.1.heap_size(&value.1))
+    }
+
     fn laws(&self) -> Laws {
         self.0.laws() & self.1.laws() & (Laws::DISTRIBUTIVE | Laws::COMMUTATIVE | Laws::IDEMPOTENT)
     }
@@ -43,6 +47,10 @@ impl<R, A: MMonoid<R>, B: MMonoid<R>> MMonoid<R> for Product<A, B> {
     fn group(&self, premises: &[&Self::Value]) -> Option<Self::Value> {
         let (first, second) = unzip(premises);
         self.0.group(&first).zip(self.1.group(&second))
+    }
+
+    fn factor(&self, weight: Weight) -> Option<Self::Value> {
+        self.0.factor(weight).zip(self.1.factor(weight))
     }
 
     fn distributes(&self) -> bool {

@@ -1,6 +1,8 @@
 //! Semirings, and how they become M-monoids.
 
-use super::{Cycle, Laws, MMonoid, Monoid, Weight, Weighted};
+use std::marker::PhantomData;
+
+use super::{Cycle, Laws, MMonoid, Monoid, Premise, Term, Weight, Weighted};
 use crate::Result;
 
 /// A [`Monoid`] with an associative product that distributes over the sum.
@@ -62,6 +64,11 @@ impl<R: Weighted, S: Semiring + ?Sized> MMonoid<R> for S {
         Some(product(self, premises))
     }
 
+    #[inline]
+    fn factor(&self, weight: Weight) -> Option<S::Value> {
+        Some(self.apply(&weight, &[]))
+    }
+
     fn distributes(&self) -> bool {
         true
     }
@@ -105,6 +112,10 @@ impl<S: Semiring, F> Monoid for Lift<S, F> {
         self.0.is_zero(value)
     }
 
+    fn heap_size(&self, value: &S::Value) -> usize {
+        self.0.heap_size(value)
+    }
+
     fn laws(&self) -> Laws {
         // The order laws speak of weights, which `F` replaces.
         (self.0.laws() | Laws::DISTRIBUTIVE) - Laws::INFERIOR - Laws::VITERBI
@@ -123,5 +134,64 @@ impl<R, S: Semiring, F: Fn(&R) -> S::Value> MMonoid<R> for Lift<S, F> {
 
     fn solve(&self, cycle: &Cycle<'_, R, S::Value>) -> Result<Vec<S::Value>> {
         cycle.solve_weighted(|rule| (Weight::ONE, Some(self.1(rule))), |cycle| self.0.closure(cycle))
+    }
+}
+
+/// An M-monoid that has [factors](MMonoid::factor), as the semiring that it is.
+pub(crate) struct AsSemiring<'a, A, R>(&'a A, PhantomData<R>);
+
+impl<'a, A: MMonoid<R>, R> AsSemiring<'a, A, R> {
+    /// `None` unless the product commutes too.
+    pub fn commutative(algebra: &'a A) -> Option<Self> {
+        let is_semiring = algebra.factor(Weight::ONE).is_some() && algebra.group(&[]).is_some();
+        (is_semiring && algebra.laws().contains(Laws::COMMUTATIVE)).then_some(Self(algebra, PhantomData))
+    }
+}
+
+impl<A: Monoid, R> Monoid for AsSemiring<'_, A, R> {
+    type Value = A::Value;
+    const DENSE: bool = A::DENSE;
+
+    #[inline(always)]
+    fn zero(&self) -> A::Value {
+        self.0.zero()
+    }
+
+    #[inline(always)]
+    fn add(&self, sum: &mut A::Value, term: A::Value) {
+        self.0.add(sum, term);
+    }
+
+    #[inline(always)]
+    fn is_zero(&self, value: &A::Value) -> bool {
+        self.0.is_zero(value)
+    }
+
+    #[inline(always)]
+    fn heap_size(&self, value: &A::Value) -> usize {
+        self.0.heap_size(value)
+    }
+}
+
+impl<A: MMonoid<R>, R> Semiring for AsSemiring<'_, A, R> {
+    fn one(&self) -> A::Value {
+        self.0.group(&[]).unwrap_or_else(|| self.zero())
+    }
+
+    #[inline(always)]
+    fn mul(&self, left: &A::Value, right: &A::Value) -> A::Value {
+        self.0.group(&[left, right]).unwrap_or_else(|| self.zero())
+    }
+
+    fn weight(&self, weight: Weight) -> A::Value {
+        self.0.factor(weight).unwrap_or_else(|| self.zero())
+    }
+
+    fn closure(&self, cycle: &Cycle<'_, Weight, A::Value>) -> Result<Vec<A::Value>> {
+        let terms = cycle.terms.iter().map(|term| {
+            let factor = term.rule.and_then(|&weight| self.0.factor(weight)).map(Premise::Known);
+            Term { head: term.head, rule: None, premises: term.premises.iter().cloned().chain(factor).collect() }
+        });
+        self.0.solve(&Cycle { size: cycle.size, terms: terms.collect(), meter: cycle.meter })
     }
 }

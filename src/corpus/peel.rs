@@ -97,7 +97,7 @@ pub(super) fn parse(tree: &Tree) -> Parse {
     let position = |(word, place): Wire| types[..word].iter().map(length).sum::<usize>() + place;
     let mut links: Vec<_> = links.into_iter().map(|(left, right)| (position(left), position(right))).collect();
     links.sort_unstable_by_key(|link| link.1);
-    Parse { log_weight: 0.0, types, links, target }
+    Parse { log_weight: 0.0, types, links, target, path: None, choices: Vec::new() }
 }
 
 impl<'a> Peeler<'a> {

@@ -1,8 +1,8 @@
 //! The agenda, and its choice of order.
 
-use super::Deduction;
 use super::best_first::{BestFirst, Keep, Run};
 use super::chart::Chart;
+use super::{Deduction, staged};
 use crate::algebra::{Derivation, Laws, MMonoid, Tropical};
 use crate::budget::Meter;
 use crate::forest::{Enumeration, Forest, Weighed};
@@ -12,7 +12,7 @@ use crate::{Budget, Error, ErrorKind, Result};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Select {
-    /// Best-first where that is sound, and topological otherwise.
+    /// By the system's ranks if it has them; or else best-first where that is sound, and topological otherwise.
     #[default]
     Auto,
     /// Knuth's order, or A* with an estimate. It stops at the first goal. It needs a selective
@@ -56,6 +56,12 @@ impl Agenda {
     /// The sum of the values of all derivations of a goal.
     pub fn evaluate<D: Deduction, A: MMonoid<D::Rule>>(&self, system: &D, algebra: &A) -> Result<Outcome<A::Value>> {
         let meter = self.budget.start();
+        if self.select != Select::BestFirst
+            && algebra.distributes()
+            && let Some(value) = staged::sum(system, algebra, &meter)?
+        {
+            return Ok(Outcome { value, select: Select::Topological });
+        }
         if let Some(value) = try_best_first(self.select, || best_value(system, algebra, &meter.clone()))? {
             return Ok(Outcome { value, select: Select::BestFirst });
         }
@@ -106,6 +112,14 @@ pub(crate) fn best_forest<D: Deduction>(
     select: Select,
     meter: &Meter,
 ) -> Result<Forest<D::Rule>> {
+    if k <= 1
+        && select != Select::BestFirst
+        && let Some(forest) = staged::best(system, meter)?
+    {
+        return Ok(forest);
+    } else if k == usize::MAX && select == Select::Auto {
+        return saturate(system, meter);
+    }
     let partial = try_best_first(select, || {
         let (meter, algebra) = (&meter.clone(), Tropical::<f64>::new());
         let mut search = BestFirst::new(system, &algebra, if k > 1 { Keep::All } else { Keep::Best }, meter);
@@ -119,8 +133,9 @@ pub(crate) fn best_forest<D: Deduction>(
             if k <= 1 || frontier == f64::NEG_INFINITY {
                 return Ok(Ok(forest));
             }
-            let mut certain = 0;
-            for derivation in Enumeration::new(Weighed::best(&forest, meter)?, meter.clone()).take(k) {
+            // Listing must not take much longer than the search, which can always go on to its end instead.
+            let (mut certain, most) = (0, 1000.max(search.finished() / 8));
+            for derivation in Enumeration::new(Weighed::best(&forest, meter)?, meter.clone()).take(k.min(most)) {
                 if derivation?.log_weight() < frontier {
                     break;
                 }
@@ -140,17 +155,18 @@ pub(crate) fn saturate<D: Deduction>(system: &D, meter: &Meter) -> Result<Forest
     let scratch = meter.clone();
     let (mut chart, mut out) = Chart::new(system, &scratch);
     for next in 0.. {
-        for inference in out.found.drain(..) {
-            if let Some(head) = chart.number(&inference)? {
-                chart.edges.add(head, inference.rule, &inference.premises, &scratch)?;
+        out.drain(chart.items.len(), |conclusion, rule, premises| {
+            if let Some(head) = chart.number(conclusion, rule.is_none())? {
+                chart.edges.add(head, rule.cloned(), premises, &scratch)?;
             }
-        }
+            Ok(true)
+        })?;
         if next as usize == chart.items.len() {
             break;
         }
         chart.finish(next, &mut out)?;
     }
-    let Chart { edges, goals, .. } = chart;
+    let (edges, goals) = chart.into_edges();
     let forest = edges.finish(&goals, &scratch)?;
     meter.charge(forest.heap_size())?;
     Ok(forest)

@@ -74,45 +74,48 @@ impl<'a, D: Deduction, A: MMonoid<D::Rule>> BestFirst<'a, D, A> {
 
     /// Takes in the inferences that were reported.
     fn relax(&mut self) -> Result<Run<()>> {
-        let Self { chart, algebra, values, .. } = self;
-        let inferior = algebra.laws().contains(Laws::INFERIOR);
-        for inference in self.out.found.drain(..) {
-            let Some(head) = chart.number(&inference)? else { continue };
+        let Self { chart, algebra, values, heap, out, keep, bound, .. } = self;
+        let (inferior, mut outcome) = (algebra.laws().contains(Laws::INFERIOR), Ok(()));
+        out.drain(chart.items.len(), |conclusion, rule, premises| {
+            let mut refuse = |reason| {
+                outcome = Err(reason);
+                Ok(false)
+            };
+            let Some(head) = chart.number(conclusion, rule.is_none())? else { return Ok(true) };
             if head as usize == values.len() {
                 chart.meter.push(values, (algebra.zero(), false))?;
             }
-            if inference.rule.is_none() && algebra.group(&[]).is_none() {
-                return Ok(Err("the algebra needs all the premises of a long rule at once"));
+            if rule.is_none() && algebra.group(&[]).is_none() {
+                return refuse("the algebra needs all the premises of a long rule at once");
             }
-            let (item, estimate) = &chart.items[head as usize];
-            let Some(estimate) = (if inferior { Some(0.0) } else { *estimate }) else {
-                return Ok(Err("the deduction system has no estimate, so a rule may weigh more than 1"));
+            let Some(estimate) = (if inferior { Some(0.0) } else { chart.items[head as usize].1 }) else {
+                return refuse("the deduction system has no estimate, so a rule may weigh more than 1");
             };
-            let premises: SmallVec<[_; 4]> = inference.premises.iter().map(|&p| &values[p as usize].0).collect();
-            let value = operate(*algebra, inference.rule.as_ref(), &premises);
-            drop(premises);
+            let value =
+                operate(*algebra, rule, &premises.iter().map(|&p| &values[p as usize].0).collect::<SmallVec<[_; 4]>>());
             if algebra.is_zero(&value) {
-                continue;
+                return Ok(true);
             }
             let (old, finished) = &mut values[head as usize];
             let (score, old_score) = (algebra.score(&value), algebra.score(old));
             let better = !*finished && (algebra.is_zero(old) || score > old_score);
             let too_good = |bound: f64| improves(score, bound + 1e-9 * (1.0 + bound.abs()));
-            if (*finished && too_good(old_score)) || (chart.system.is_goal(item) && too_good(self.bound)) {
-                return Ok(Err("an inference improved on an item that was finished before it"));
+            if (*finished && too_good(old_score)) || (chart.system.is_goal(conclusion) && too_good(*bound)) {
+                return refuse("an inference improved on an item that was finished before it");
             }
             if !*finished {
                 algebra.add(old, value);
             }
             if better {
                 chart.meter.charge(2 * size_of::<(f64, u32)>())?;
-                self.heap.push(((score + estimate).into(), Reverse(head)));
+                heap.push(((score + estimate).into(), Reverse(head)));
             }
-            if self.keep == Keep::All || (self.keep == Keep::Best && better) {
-                chart.edges.add(head, inference.rule, &inference.premises, chart.meter)?;
+            if *keep == Keep::All || (*keep == Keep::Best && better) {
+                chart.edges.add(head, rule.cloned(), premises, chart.meter)?;
             }
-        }
-        Ok(Ok(()))
+            Ok(true)
+        })?;
+        Ok(outcome)
     }
 
     /// The value of the best goal.

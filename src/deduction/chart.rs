@@ -4,10 +4,11 @@ use std::hash::BuildHasher;
 
 use hashbrown::{DefaultHashBuilder, HashTable};
 
-use super::{Deduction, Inference, Inferences, ItemId};
+use super::staged::check_group;
+use super::{Deduction, Inferences, ItemId};
+use crate::Result;
 use crate::budget::Meter;
 use crate::forest::Builder;
-use crate::{Error, Result};
 
 /// What an item is taken to cost in the hash table and in the system's index.
 const ITEM_OVERHEAD: usize = 64;
@@ -28,7 +29,7 @@ pub(super) struct Chart<'a, D: Deduction> {
 impl<'a, D: Deduction> Chart<'a, D> {
     /// An empty chart, and the axioms.
     pub fn new(system: &'a D, meter: &'a Meter) -> (Self, Inferences<D>) {
-        let mut out = Inferences { found: Vec::new(), tries: 0 };
+        let mut out = Inferences::new();
         system.axioms(&mut out);
         let chart = Self {
             system,
@@ -45,12 +46,7 @@ impl<'a, D: Deduction> Chart<'a, D> {
 
     /// The number of an inference's conclusion, unless that leads to no goal.
     #[inline]
-    pub fn number(&mut self, inference: &Inference<D>) -> Result<Option<u32>> {
-        self.meter.tick(16)?;
-        if inference.premises.iter().any(|&premise| premise as usize >= self.items.len()) {
-            return Err(Error::input("the deduction system used an item from another run"));
-        }
-        let item = &inference.conclusion;
+    pub fn number(&mut self, item: &D::Item, is_group: bool) -> Result<Option<u32>> {
         let hash = self.hasher.hash_one(item);
         if let Some(&number) = self.numbers.find(hash, |&n| self.items[n as usize].0 == *item) {
             return Ok(Some(number));
@@ -59,14 +55,17 @@ impl<'a, D: Deduction> Chart<'a, D> {
         if estimate == Some(f64::NEG_INFINITY) {
             return Ok(None);
         }
-        if inference.rule.is_none() && self.system.is_goal(item) {
-            return Err(Error::input("the deduction system has a group as a goal"));
-        }
+        check_group(self.system, item, is_group)?;
         let number = self.items.len() as u32;
         self.meter.charge(ITEM_OVERHEAD + self.system.heap_size(item))?;
         self.meter.push(&mut self.items, (item.clone(), estimate.filter(|bound| !bound.is_nan())))?;
         self.numbers.insert_unique(hash, number, |&n| self.hasher.hash_one(&self.items[n as usize].0));
         Ok(Some(number))
+    }
+
+    /// The edges and the goals. The rest is freed.
+    pub fn into_edges(self) -> (Builder<D::Rule>, Vec<u32>) {
+        (self.edges, self.goals)
     }
 
     /// Finishes an item, and reports what follows from it.
@@ -77,10 +76,6 @@ impl<'a, D: Deduction> Chart<'a, D> {
             self.goals.push(number);
         }
         self.system.infer(item, ItemId(number), &mut self.index, out);
-        // Otherwise a search that mostly fails would run for hours before it filled its memory.
-        const BYTES_A_TRY: usize = 32;
-        let tries = std::mem::take(&mut out.tries);
-        self.meter.charge(BYTES_A_TRY * tries)?;
-        self.meter.tick(256 + 16 * tries)
+        out.pay(self.meter)
     }
 }

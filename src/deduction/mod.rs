@@ -26,6 +26,10 @@
 //!     fn is_goal(&self, &height: &u32) -> bool {
 //!         height == self.0
 //!     }
+//!
+//!     fn rank(&self, &height: &u32) -> Option<u64> {
+//!         Some(height.into())
+//!     }
 //! }
 //!
 //! let ways = Agenda::default().evaluate(&Stairs(10), &Counting)?.value;
@@ -36,12 +40,15 @@
 mod agenda;
 mod best_first;
 mod chart;
+mod inferences;
+mod staged;
 
 use std::hash::Hash;
 
 pub use agenda::{Agenda, Outcome, Select};
 pub(crate) use agenda::{best_forest, saturate};
-use smallvec::SmallVec;
+pub use inferences::{Inferences, ItemId};
+pub(crate) use staged::sum as sum_by_rank;
 
 use crate::algebra::Weighted;
 
@@ -76,49 +83,16 @@ pub trait Deduction: Sized {
         None
     }
 
+    /// The item's place in an order in which no conclusion comes before its premises, such as the width of its span.
+    ///
+    /// With a rank for every item, the agenda sums values and finds a best derivation with no stored forest. It is
+    /// quickest if every conclusion ranks strictly above its premises, and if few items have the same rank.
+    fn rank(&self, _item: &Self::Item) -> Option<u64> {
+        None
+    }
+
     /// The bytes that `item` holds on the heap, to be counted against the budget.
     fn heap_size(&self, _item: &Self::Item) -> usize {
         0
-    }
-}
-
-/// A finished item, as a premise. It means something only in the run that gave it out.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct ItemId(u32);
-
-/// Where a [`Deduction`] reports its inferences.
-pub struct Inferences<D: Deduction> {
-    found: Vec<Inference<D>>,
-    /// Costly tries since the last item was finished, which the budget must pay for even if they fail.
-    pub(crate) tries: usize,
-}
-
-struct Inference<D: Deduction> {
-    conclusion: D::Item,
-    rule: Option<D::Rule>,
-    premises: SmallVec<[u32; 4]>,
-}
-
-impl<D: Deduction> Inferences<D> {
-    /// Reports that `rule` derives `conclusion` from `premises`.
-    #[inline]
-    pub fn derive(&mut self, conclusion: D::Item, rule: D::Rule, premises: &[ItemId]) {
-        if !rule.weight().is_zero() {
-            self.push(conclusion, Some(rule), premises);
-        }
-    }
-
-    /// Reports that `group` stands for `premises`, some of those of a long rule. This binarises a
-    /// rule unseen: derivations and operations get the members in the group's place.
-    ///
-    /// A group is never a goal, is concluded in no other way, and does not contain itself.
-    #[inline]
-    pub fn group(&mut self, group: D::Item, premises: &[ItemId]) {
-        self.push(group, None, premises);
-    }
-
-    #[inline]
-    fn push(&mut self, conclusion: D::Item, rule: Option<D::Rule>, premises: &[ItemId]) {
-        self.found.push(Inference { conclusion, rule, premises: premises.iter().map(|id| id.0).collect() });
     }
 }

@@ -183,6 +183,15 @@ impl<R: Clone> Forest<R> {
         builder.finish(goal.as_slice(), meter)
     }
 
+    /// The same derivations, where the one goal is a group that only chooses among the true ones.
+    pub(crate) fn without_root(mut self) -> Self {
+        let Some(&root) = self.goals.first() else { return self };
+        self.goals = self.incoming(root).map(|(_, premises)| premises[0]).collect();
+        self.first_edge.pop();
+        self.edges.truncate(self.first_edge[root as usize] as usize);
+        self
+    }
+
     /// The same derivations with no groups: each edge has all the premises of its rule.
     pub(crate) fn unfold(&self, meter: &Meter) -> Result<Self> {
         let mut builder = Builder::new();

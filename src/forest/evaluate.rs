@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::{Component, Enumeration, Forest, Weighed};
-use crate::algebra::{Cycle, MMonoid, Premise, Term, operate};
+use crate::algebra::{Cycle, MMonoid, Premise, Term, operate, solve_cycle};
 use crate::budget::Meter;
 use crate::{Error, ErrorKind, Result};
 
@@ -27,7 +27,8 @@ impl<R: Clone> Forest<R> {
 
     /// The value of every node, under an algebra that distributes and can group.
     pub(super) fn values<A: MMonoid<R>>(&self, algebra: &A, meter: &Meter) -> Result<Vec<A::Value>> {
-        meter.afford(self.nodes() * size_of::<A::Value>())?;
+        let meter = &meter.clone();
+        meter.charge(self.nodes() * size_of::<A::Value>())?;
         let mut values: Vec<A::Value> = Vec::with_capacity(self.nodes());
         for component in self.components() {
             match component {
@@ -40,6 +41,7 @@ impl<R: Clone> Forest<R> {
                             algebra.add(&mut sum, operate(algebra, rule, &premises));
                         }
                     }
+                    meter.keep(algebra, &sum)?;
                     values.push(sum);
                 }
                 Component::Cycle(nodes) => {
@@ -49,17 +51,14 @@ impl<R: Clone> Forest<R> {
                     };
                     let mut terms = Vec::new();
                     for (head, node) in nodes.clone().enumerate() {
+                        meter.afford(3 * size_of_val(terms.as_slice()))?;
                         terms.extend(self.incoming(node).map(|(rule, premises)| Term {
                             head,
                             rule,
                             premises: premises.iter().map(premise).collect(),
                         }));
                     }
-                    let solution = algebra.solve(&Cycle { size: nodes.len(), terms, meter })?;
-                    if solution.len() != nodes.len() {
-                        return Err(Error::input("the algebra solved a cycle with the wrong number of values"));
-                    }
-                    values.extend(solution);
+                    values.extend(solve_cycle(algebra, Cycle { size: nodes.len(), terms, meter })?);
                 }
             }
         }

@@ -27,7 +27,7 @@ pub(crate) use build::Builder;
 pub(crate) use enumerate::Enumeration;
 pub use posterior::Posterior;
 pub(crate) use sample::{Sampler, random};
-pub(crate) use scored::{Hypergraph, Scored, Weighed, best_below};
+pub(crate) use scored::{Hypergraph, Scored, Weighed, best_below, shortest_best_edge};
 
 use crate::algebra::{Derivation, Weighted};
 use crate::{Budget, Result};

@@ -49,9 +49,7 @@ impl<R: Clone + Weighted> Forest<R> {
     pub(super) fn finite_inside(&self, meter: &Meter) -> Result<(Vec<Wide>, Wide)> {
         let inside = self.values(&Inside, meter)?;
         match self.goals().fold(Wide::ZERO, |sum, goal| sum + inside[goal]) {
-            Wide::INFINITY => {
-                Err(Error::diverges("the weights of the parses sum to infinity, so they are no distribution"))
-            }
+            Wide::INFINITY => Err(Error::no_distribution()),
             total => Ok((inside, total)),
         }
     }

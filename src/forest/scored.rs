@@ -81,6 +81,41 @@ pub(crate) fn best_below<G: Scored>(graph: &G, root: G::Node, meter: &Meter) -> 
     })
 }
 
+/// Of the best edges into a node on a cycle, one that leaves the cycle soonest. A cycle of weight 1 is as good as none,
+/// and these choices never go round it.
+pub(crate) fn shortest_best_edge<G: Scored>(graph: &G, node: G::Node, is_on_cycle: impl Fn(G::Node) -> bool) -> usize {
+    // For each node that was reached, its best edges with their premises on the cycle, as places in `nodes`.
+    let (mut nodes, mut edges) = (vec![node], Vec::<Vec<(usize, SmallVec<[usize; 2]>)>>::new());
+    while let Some(&head) = nodes.get(edges.len()) {
+        let (mut near, mut index, best) = (Vec::new(), 0, graph.score(head));
+        graph.edges(head, |rule, premises| {
+            if graph.edge_score(rule, premises) >= best - 1e-11 * (1.0 + best.abs()) {
+                near.push((index, premises.iter().copied().filter(|&p| is_on_cycle(p)).collect::<SmallVec<[_; 2]>>()));
+            }
+            index += 1;
+        });
+        if let Some(exit) = near.iter().position(|edge| edge.1.is_empty()) {
+            near = vec![near.swap_remove(exit)];
+        }
+        let mut place = |premise: G::Node| {
+            nodes.iter().position(|&node| node == premise).unwrap_or_else(|| {
+                nodes.push(premise);
+                nodes.len() - 1
+            })
+        };
+        edges.push(near.into_iter().map(|(index, own)| (index, own.into_iter().map(&mut place).collect())).collect());
+    }
+    let mut chosen = vec![None; nodes.len()];
+    for _ in 0..nodes.len() {
+        let is_ready = |edge: &&(usize, SmallVec<[usize; 2]>)| edge.1.iter().all(|&premise| chosen[premise].is_some());
+        chosen = edges.iter().map(|own| own.iter().find(is_ready).map(|edge| edge.0)).collect();
+        if let Some(index) = chosen[0] {
+            return index;
+        }
+    }
+    0
+}
+
 /// A forest, owned or borrowed, with a score for each node. One more node stands above its goals.
 pub(crate) struct Weighed<F, R> {
     forest: F,

@@ -3,14 +3,12 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use hashbrown::HashSet;
-
 use super::category::Form;
 use super::sentence::Choice;
 use super::{Category, Sentence, Term, TypeMap};
 use crate::limits::check_entries;
 use crate::pregroup::{self, Dictionary, Type};
-use crate::text::{Token, compose};
+use crate::text::{Token, WordSet, compose};
 use crate::{Error, Result, Weight};
 
 /// A category with a weight and perhaps a meaning.
@@ -58,7 +56,7 @@ fn merge(entries: &mut Vec<Entry>, entry: Entry) {
 pub struct Lexicon {
     /// The words of a phrase are joined by one space.
     phrases: BTreeMap<String, Vec<Entry>>,
-    tokens: Arc<HashSet<String>>,
+    tokens: Arc<WordSet>,
     longest: usize,
     unknown: Vec<Entry>,
     goals: Vec<Entry>,

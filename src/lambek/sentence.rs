@@ -4,8 +4,6 @@ use std::ops::Range;
 use std::str::FromStr;
 use std::sync::Arc;
 
-use hashbrown::HashSet;
-
 use super::lexicon::chained;
 use super::memoised::Memoised;
 use super::shift_reduce::ShiftReduce;
@@ -16,6 +14,7 @@ use crate::budget::Meter;
 use crate::deduction::saturate;
 use crate::forest::{Forest, Posterior};
 use crate::limits::check_words;
+use crate::text::WordSet;
 use crate::text::at;
 use crate::{Answer, Engine, Error, ErrorKind, Marginals, Query, Result, Weight, Why, pregroup};
 
@@ -37,7 +36,7 @@ pub struct Sentence {
     /// Sorted by first word.
     pub(super) choices: Vec<Choice>,
     pub(super) allow_empty: bool,
-    pub(super) vocabulary: Option<Arc<HashSet<String>>>,
+    pub(super) vocabulary: Option<Arc<WordSet>>,
 }
 
 impl Sentence {
@@ -167,14 +166,8 @@ impl Sentence {
     fn why(&self, meter: &Meter) -> Result<Why> {
         let mut covered = vec![false; self.words.len() + 1];
         self.choices.iter().for_each(|choice| covered[choice.words.clone()].fill(true));
-        let vocabulary = || self.vocabulary.iter().flat_map(|words| words.iter().map(String::as_str));
-        Why::new(
-            &self.words,
-            (0..self.words.len()).filter(|&word| !covered[word]),
-            vocabulary,
-            |_| Ok(Vec::new()),
-            meter,
-        )
+        let near = |word: &str| self.vocabulary.as_ref().map_or(Vec::new(), |words| words.near(word));
+        Why::new(&self.words, (0..self.words.len()).filter(|&word| !covered[word]), near, |_| Ok(Vec::new()), meter)
     }
 }
 

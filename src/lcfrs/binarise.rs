@@ -4,15 +4,17 @@
 //! gathered one at a time into *groups*, which rules with a common beginning share. Nonterminals
 //! keep their order, so that a product that does not commute comes out right.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use hashbrown::HashMap;
 use smol_str::SmolStr;
 
-use super::estimate::Approximation;
-use super::{Rule, Symbol};
+use super::agenda::Approximation;
+use super::cfg::Cfg;
+use super::{Rule, Symbol, UNKNOWN};
 use crate::error::quote;
 use crate::limits::RULE_LENGTH;
+use crate::text::Speller;
 use crate::{Error, Result};
 
 /// The symbol of the empty string.
@@ -48,7 +50,7 @@ pub(super) struct Production {
 pub(super) struct Uses {
     pub fan_out: usize,
     /// Whether it is the left side of a rule.
-    defined: bool,
+    pub defined: bool,
     pub unary: Vec<Production>,
     /// The binary productions in which it is the first premise, and the second.
     pub binary: [Vec<Production>; 2],
@@ -60,7 +62,7 @@ pub(super) struct Uses {
 pub(crate) struct Tables {
     pub(super) rules: Vec<Rule>,
     pub(crate) terminals: HashMap<SmolStr, u32>,
-    nonterminals: HashMap<SmolStr, u32>,
+    pub(super) nonterminals: HashMap<SmolStr, u32>,
     pub(super) symbols: Vec<Uses>,
     pub(super) shapes: Vec<Shape>,
     /// Whether no rule reorders a premise's components, so that each item's are in sentence order.
@@ -69,6 +71,9 @@ pub(crate) struct Tables {
     /// Whether no rule weighs more than 1.
     pub(super) contracting: bool,
     pub(super) approximation: OnceLock<Approximation>,
+    labels: OnceLock<Vec<Option<SmolStr>>>,
+    cfg: OnceLock<Option<Arc<Cfg>>>,
+    pub(super) speller: Speller,
 }
 
 /// Which premise, counting terminals and empty components, and which of its components.
@@ -101,6 +106,38 @@ impl Tables {
     /// The symbol of a nonterminal that has a rule.
     pub(crate) fn defined(&self, name: &str) -> Option<u32> {
         self.nonterminals.get(name).copied().filter(|&symbol| self.symbols[symbol as usize].defined)
+    }
+
+    /// The symbol of a word, or else that of all unknown words if they have rules.
+    pub(super) fn terminal(&self, word: &str) -> Option<u32> {
+        self.terminals.get(word).or_else(|| self.terminals.get(UNKNOWN)).copied()
+    }
+
+    /// The words that it lists, in no order.
+    pub(super) fn words(&self) -> impl Iterator<Item = &str> {
+        self.terminals.keys().map(SmolStr::as_str).filter(|&word| word != UNKNOWN)
+    }
+
+    /// For each symbol, its name if it is a nonterminal.
+    pub(super) fn labels(&self) -> &[Option<SmolStr>] {
+        self.labels.get_or_init(|| {
+            let mut labels = vec![None; self.symbols.len()];
+            self.nonterminals.iter().for_each(|(name, &symbol)| labels[symbol as usize] = Some(name.clone()));
+            labels
+        })
+    }
+
+    /// Each production with its number of premises.
+    pub(super) fn productions(&self) -> impl Iterator<Item = (Production, usize)> {
+        self.symbols.iter().flat_map(|uses| {
+            let unary = uses.unary.iter().map(|&production| (production, 1));
+            unary.chain(uses.binary[0].iter().map(|&production| (production, 2)))
+        })
+    }
+
+    /// `None` unless every rule is context-free.
+    pub(super) fn cfg(&self) -> Option<&Arc<Cfg>> {
+        self.cfg.get_or_init(|| self.rules.iter().all(Rule::is_context_free).then(|| Arc::new(Cfg::new(self)))).as_ref()
     }
 
     pub(super) fn fan_out(&self, symbol: u32) -> usize {

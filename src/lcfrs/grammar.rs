@@ -5,11 +5,11 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 
 use super::binarise::Tables;
+use super::input::Input;
 use super::{Rule, Sentence};
 use crate::error::quote;
-use crate::limits::LCFRS_WORDS;
 use crate::text::{Token, compose};
-use crate::{Error, Result};
+use crate::{Budget, Error, Result, WordLattice};
 
 /// A weighted LCFRS of any rank and fan-out. It is cheap to clone.
 #[derive(Clone, Debug)]
@@ -76,7 +76,7 @@ impl Grammar {
 
     /// The place in [`rules`](Self::rules) of a reference into them.
     pub(crate) fn index_of(&self, rule: &Rule) -> usize {
-        std::ptr::from_ref(rule).addr().wrapping_sub(self.rules().as_ptr().addr()) / size_of::<Rule>()
+        rule.index_in(self.rules())
     }
 
     /// Splits `text` at white space and looks its words up. A word that is not listed is tried in
@@ -103,10 +103,27 @@ impl Grammar {
 
     fn look_up(&self, tokens: Vec<Token>) -> Result<Sentence> {
         self.check_starts()?;
-        if tokens.len() > LCFRS_WORDS {
-            return Err(Error::limit(format!("a sentence for a CFG or LCFRS has more than {LCFRS_WORDS} words")));
-        }
-        let terminals = tokens.iter().map(|token| self.tables.terminals.get(token.key.as_str()).copied()).collect();
-        Ok(Sentence { grammar: self.clone(), terminals, words: tokens.into_iter().map(|token| token.text).collect() })
+        let input = Input::of_words(tokens.iter().map(|token| self.tables.terminal(&token.key)));
+        Ok(Sentence::new(self, tokens.into_iter().map(|token| token.text).collect(), input))
+    }
+
+    /// Looks up the words of a lattice exactly as they are. A path through a word with no rule has no parse.
+    ///
+    /// The sentence has no [`words`](Sentence::words) of its own: each of its trees has a [`path`](super::Tree::path).
+    pub fn lattice(&self, lattice: &WordLattice, budget: &Budget) -> Result<Sentence> {
+        self.check_starts()?;
+        Ok(Sentence::new(self, Vec::new(), Input::of_lattice(lattice, &self.tables, &budget.start())?))
+    }
+
+    /// The words that it lists, sorted.
+    pub fn words(&self) -> Vec<&str> {
+        let mut words: Vec<_> = self.tables.words().collect();
+        words.sort_unstable();
+        words
+    }
+
+    /// The start symbols that have rules, as the tables number them.
+    pub(super) fn start_symbols(&self) -> Vec<u32> {
+        self.starts.iter().filter_map(|start| self.tables.defined(start)).collect()
     }
 }

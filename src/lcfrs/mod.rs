@@ -12,24 +12,36 @@
 //! # Ok::<(), underlink::Error>(())
 //! ```
 //!
-//! Parsing is a deduction system on the shared [`Agenda`](crate::deduction::Agenda). Rules are
-//! binarised inside, but trees, counts, weights and an algebra's operations are those of the rules
-//! as they were given.
+//! Any grammar runs on the shared [`Agenda`](crate::deduction::Agenda). A context-free one has two
+//! faster [engines](crate::Engine), the sweep and Earley's parser. Rules are binarised inside, but
+//! trees, counts, weights and an algebra's operations are those of the rules as they were given.
 
+mod agenda;
+mod analysis;
 mod binarise;
-mod estimate;
+mod cfg;
+mod dense;
+mod earley;
 mod grammar;
-mod items;
+mod input;
 mod reduct;
+mod router;
 mod rule;
 mod sentence;
+mod step;
+mod sweep;
 mod tree;
+mod unknown;
 mod why;
 
+pub use analysis::Analysis;
+pub use dense::{DenseMarginals, DensePcfg, DenseScores};
+pub use earley::Prefix;
 pub use grammar::Grammar;
-pub use items::Step;
 pub use reduct::{Instances, Reduct, ReductMonoid};
+pub(crate) use rule::UNKNOWN;
 pub use rule::{Rule, Symbol};
 pub use sentence::Sentence;
+pub use step::Step;
 pub(crate) use tree::Visit;
 pub use tree::{Child, Node, Tree};

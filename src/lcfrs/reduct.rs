@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use smol_str::SmolStr;
 
-use super::items::{Bounds, ranges};
+use super::step::{Bounds, ranges};
 use super::{Grammar, Rule, Sentence, Step, Symbol};
 use crate::algebra::{Laws, MMonoid, Monoid};
 use crate::{Query, Result};
@@ -119,6 +119,9 @@ impl Sentence {
     pub fn reduct(&self, query: &Query) -> Result<Reduct> {
         /// A rough cost of one rule, as an instance and compiled.
         const BYTES_A_RULE: usize = 1024;
+        if self.input.lattice.is_some() {
+            return Err(crate::Error::unsupported("a reduct is of one sentence, and not of a word lattice"));
+        }
         let (meter, monoid) = (query.budget.start(), ReductMonoid(self));
         let forest = self.forest(query)?.unfold(&meter)?;
         meter.charge(forest.edges().count() * BYTES_A_RULE)?;

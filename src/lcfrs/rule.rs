@@ -6,6 +6,9 @@ use crate::error::quote;
 use crate::text::compose;
 use crate::{Error, Weight};
 
+/// The terminal that stands for every word which a grammar does not list. It begins with a noncharacter.
+pub(crate) const UNKNOWN: &str = "\u{fdd0}unknown";
+
 /// One symbol in a component of a rule's yield.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Symbol {
@@ -19,6 +22,11 @@ impl Symbol {
     /// The terminal `word`.
     pub fn word(word: &str) -> Self {
         Self::Terminal(compose(word).into())
+    }
+
+    /// The terminal that stands for every word which the grammar does not list.
+    pub fn unknown() -> Self {
+        Self::Terminal(UNKNOWN.into())
     }
 }
 
@@ -46,6 +54,8 @@ pub struct Rule {
     pub(crate) components: Vec<Vec<Symbol>>,
     pub(crate) weight: Weight,
     pub(crate) line: Option<usize>,
+    /// Which edge of a word lattice it stands for, if it is no rule of a grammar.
+    pub(crate) edge: Option<u32>,
 }
 
 impl Rule {
@@ -53,7 +63,16 @@ impl Rule {
     pub fn new(lhs: &str, premises: &[&str], components: Vec<Vec<Symbol>>) -> Self {
         let name = |name: &str| SmolStr::from(compose(name));
         let premises = premises.iter().map(|premise| name(premise)).collect();
-        Self { lhs: name(lhs), premises, components, weight: Weight::ONE, line: None }
+        Self { lhs: name(lhs), premises, components, weight: Weight::ONE, line: None, edge: None }
+    }
+
+    pub(super) fn of_edge(edge: u32, weight: Weight) -> Self {
+        Self { weight, edge: Some(edge), ..Self::new("", &[], Vec::new()) }
+    }
+
+    /// The place among `rules` of a reference into them.
+    pub(crate) fn index_in(&self, rules: &[Self]) -> usize {
+        std::ptr::from_ref(self).addr().wrapping_sub(rules.as_ptr().addr()) / size_of::<Self>()
     }
 
     /// The same rule with another weight.

@@ -1,82 +1,100 @@
-//! The questions that a sentence answers.
+//! Words that were looked up, and the marginals over them.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
+use std::sync::Arc;
 
-use super::estimate::Estimates;
-use super::items::{System, ranges};
-use super::{Grammar, Step, Tree};
-use crate::algebra::MMonoid;
+use super::cfg::Weights;
+use super::input::Input;
+use super::step::ranges;
+use super::sweep::{Expectations, Problem};
+use super::{Grammar, Step};
+use crate::Marginals;
 use crate::budget::Meter;
-use crate::deduction::{Agenda, saturate};
-use crate::forest::{Forest, Posterior};
-use crate::query::Listing;
-use crate::{Answer, Engine, Error, Marginals, Query, Result};
+use crate::forest::Posterior;
 
-/// Words that were looked up in a [`Grammar`].
+/// Words, or a word lattice, that were looked up in a [`Grammar`].
 #[derive(Clone, Debug)]
 pub struct Sentence {
     pub(super) grammar: Grammar,
     pub(super) words: Vec<String>,
-    /// `None` for a word that the grammar lacks.
-    pub(super) terminals: Vec<Option<u32>>,
+    pub(super) input: Arc<Input>,
+    /// As the tables number them.
+    pub(super) starts: Vec<u32>,
 }
 
 impl Sentence {
-    /// The words.
+    pub(super) fn new(grammar: &Grammar, words: Vec<String>, input: Input) -> Self {
+        Self { grammar: grammar.clone(), words, input: Arc::new(input), starts: grammar.start_symbols() }
+    }
+
+    /// The words. A lattice has none.
     pub fn words(&self) -> &[String] {
         &self.words
     }
 
-    /// The best tree, if there is one.
-    pub fn best(&self) -> Result<Option<Tree>> {
-        self.parse(&Query::new())?.parses.next().transpose()
+    /// Whether it is a word lattice.
+    pub fn is_lattice(&self) -> bool {
+        self.input.lattice.is_some()
     }
 
-    /// Answers `query`.
-    pub fn parse(&self, query: &Query) -> Result<Answer<'_, Tree>> {
-        let meter = query.budget.start();
-        let best_first = matches!(query.listing, Listing::Best(_)) && !query.sums();
-        let scratch = meter.clone();
-        let answer = Answer::deduce(&self.system(best_first, query, &scratch)?, Engine::Agenda, tally, query, scratch)?;
-        answer.map(|derivation| self.tree_of(&derivation)).explained(query, || self.why(&meter))
+    /// What the context-free engines work on, if the grammar is context-free.
+    pub(super) fn problem(&self) -> Option<Problem<'_>> {
+        let (cfg, rules) = (self.grammar.tables.cfg()?, self.grammar.rules());
+        Some(Problem { cfg, rules, weights: Weights::Own(rules), starts: &self.starts, input: &self.input })
     }
 
-    /// The sum over all derivations under any algebra. Of `query`, only the budget matters.
-    pub fn evaluate<'a, A: MMonoid<Step<'a>>>(&'a self, algebra: &A, query: &Query) -> Result<A::Value> {
-        let best_first = algebra.laws().contains(crate::algebra::Laws::VITERBI);
-        let system = self.system(best_first, query, &query.budget.start())?;
-        Ok(Agenda::default().budget(query.budget.clone()).evaluate(&system, algebra)?.value)
+    /// In a lattice, with the user's numbers for its states.
+    fn named(&self, range: Range<usize>) -> Range<usize> {
+        self.input.lattice.as_ref().map_or(range.clone(), |own| own.states()[range.start]..own.states()[range.end])
     }
 
-    /// All derivations, packed. Of `query`, only the budget matters.
-    pub fn forest(&self, query: &Query) -> Result<Forest<Step<'_>>> {
-        let meter = query.budget.start();
-        saturate(&self.system(false, query, &meter)?, &meter)
+    /// The probability of each arc, from those of the lattice's edges.
+    fn arcs(&self, edges: impl Iterator<Item = (usize, f64)>) -> Vec<f64> {
+        let Some(lattice) = &self.input.lattice else { return Vec::new() };
+        let mut arcs = vec![0.0; lattice.arcs().len()];
+        let of_arcs = edges.filter_map(|(edge, p)| Some((lattice.edges().all().get(edge)?.arc?, p)));
+        of_arcs.for_each(|(arc, p)| arcs[arc as usize] += p);
+        arcs
     }
 
-    fn system(&self, best_first: bool, query: &Query, meter: &Meter) -> Result<System<'_>> {
-        if !matches!(query.engine, Engine::Auto | Engine::Agenda) {
-            return Err(Error::unsupported(format!("{} does not parse a CFG or LCFRS; use agenda", query.engine)));
+    pub(super) fn tally(&self, posterior: &Posterior<'_, Step<'_>>) -> Marginals {
+        let mut spans = BTreeMap::new();
+        for (step, p) in posterior.marginals().filter(|(step, _)| !step.is_of_path()) {
+            *spans.entry((&step.bounds, step.rule.lhs())).or_insert(0.0) += p;
         }
-        let tables = &*self.grammar.tables;
-        let starts: Vec<u32> = self.grammar.starts.iter().filter_map(|start| tables.defined(start)).collect();
-        // Estimates repay their cost if they order the agenda, or if items can be discontinuous.
-        let useful = (best_first && tables.contracting) || tables.widest > 1;
-        let estimates = match self.terminals.iter().copied().collect::<Option<Vec<u32>>>() {
-            Some(terminals) if useful && (1..=Estimates::LONGEST).contains(&terminals.len()) => {
-                Some(Estimates::new(tables, &terminals, &starts, meter)?)
-            }
-            _ => None,
-        };
-        Ok(System { sentence: self, tables, starts, estimates, constituents: None })
+        let spans = spans
+            .into_iter()
+            .map(|((bounds, label), p)| (label.into(), ranges(bounds).map(|range| self.named(range)).collect(), p));
+        let arcs = self.arcs(posterior.marginals().filter_map(|(step, p)| Some((step.rule.edge? as usize, p))));
+        Marginals { spans: spans.collect(), arcs, ..Marginals::default() }
     }
-}
 
-fn tally(posterior: &Posterior<'_, Step<'_>>) -> Marginals {
-    let mut spans = BTreeMap::new();
-    for (step, p) in posterior.marginals() {
-        *spans.entry((&step.bounds, step.rule.lhs())).or_insert(0.0) += p;
+    pub(super) fn tally_swept(
+        &self,
+        problem: Problem<'_>,
+        found: Expectations,
+        meter: &Meter,
+    ) -> crate::Result<Marginals> {
+        const BYTES_A_SPAN: usize = 128;
+        meter.afford(found.items.len() * BYTES_A_SPAN)?;
+        let labels = self.grammar.tables.labels();
+        let label = |symbol: u32| labels[problem.cfg.original[symbol as usize] as usize].as_deref();
+        let (mut symbols, mut order) = (Vec::new(), vec![u32::MAX; problem.cfg.nonterminals]);
+        for &(symbol, ..) in &found.items {
+            symbols.extend((std::mem::replace(&mut order[symbol as usize], 0) != 0).then_some(symbol));
+        }
+        symbols.sort_unstable_by_key(|&symbol| label(symbol));
+        symbols.iter().zip(0..).for_each(|(&symbol, place)| order[symbol as usize] = place);
+        let mut items = found.items;
+        items.sort_unstable_by_key(|&(symbol, start, end, _)| (start, end, order[symbol as usize]));
+        let spans = items.into_iter().filter_map(|(symbol, start, end, p)| {
+            Some((label(symbol)?.into(), vec![self.named(start as usize..end as usize)], p))
+        });
+        Ok(Marginals {
+            spans: spans.collect(),
+            arcs: self.arcs(found.edges.into_iter().enumerate()),
+            ..Marginals::default()
+        })
     }
-    let spans = spans.into_iter().map(|((bounds, label), p)| (label.into(), ranges(bounds).collect(), p));
-    Marginals { spans: spans.collect(), ..Marginals::default() }
 }

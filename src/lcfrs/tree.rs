@@ -2,9 +2,10 @@
 
 use std::fmt;
 
+use super::step::{Bounds, ranges};
 use super::{Sentence, Step, Symbol};
 use crate::algebra::Derivation;
-use crate::{Error, Result};
+use crate::{Error, Path, Result};
 
 /// A parse tree. It displays as brackets that NLTK reads.
 ///
@@ -17,6 +18,8 @@ pub struct Tree {
     pub log_weight: f64,
     /// Children come before their parent, so the root is last.
     pub nodes: Vec<Node>,
+    /// If it is a parse of a word lattice, its path. The positions of words are then those on the path.
+    pub path: Option<Path>,
 }
 
 /// A nonterminal in a [`Tree`].
@@ -88,13 +91,23 @@ impl fmt::Display for Tree {
 impl Sentence {
     /// The tree that a derivation of this sentence stands for.
     pub fn tree_of(&self, derivation: &Derivation<Step<'_>>) -> Result<Tree> {
-        if derivation.rules().flat_map(Step::ranges).any(|range| range.end > self.words.len()) {
-            return Err(Error::input("the derivation is not of this sentence"));
-        }
-        let mut nodes = Vec::new();
-        derivation.fold(|step, premises: Vec<(usize, super::items::Bounds)>| {
+        let foreign = || Error::input("the derivation is not of this sentence");
+        let mut edges: Vec<_> = derivation.rules().filter_map(|step| self.input.edge(step)).collect();
+        edges.sort_by_key(|edge| edge.from);
+        let path = self.input.lattice.as_ref().map(|lattice| lattice.path(edges.iter().copied()));
+        edges.retain(|edge| self.input.lattice.as_ref().is_some_and(|lattice| lattice.word(edge).is_some()));
+        let words = path.as_ref().map_or(&self.words, |path| &path.words);
+        let position =
+            |state: u32| if path.is_some() { edges.partition_point(|edge| edge.to <= state) as u32 } else { state };
+        let (mut nodes, mut fits) = (Vec::new(), true);
+        derivation.fold(|step, premises: Vec<Option<(usize, Bounds)>>| {
+            if step.is_of_path() {
+                return None;
+            }
+            let premises: Vec<_> = premises.into_iter().flatten().collect();
+            let bounds: Bounds = step.bounds.iter().map(|&state| position(state)).collect();
             let (mut children, mut met) = (Vec::new(), vec![false; premises.len()]);
-            let mut components: Vec<_> = step.ranges().zip(&step.rule.components).collect();
+            let mut components: Vec<_> = ranges(&bounds).zip(&step.rule.components).collect();
             components.sort_by_key(|(range, _)| (range.start, range.end));
             for (range, symbols) in components {
                 let mut at = range.start;
@@ -102,16 +115,18 @@ impl Sentence {
                     if let Symbol::Variable(premise, component) = *symbol {
                         let (node, bounds) = &premises[premise];
                         children.extend((!std::mem::replace(&mut met[premise], true)).then_some(Child::Node(*node)));
-                        at = bounds[2 * component + 1].into();
+                        at = bounds[2 * component + 1] as usize;
                     } else {
-                        children.push(Child::Word(at, self.words[at].clone()));
+                        fits &= at < words.len();
+                        children.extend(words.get(at).map(|word| Child::Word(at, word.clone())));
                         at += 1;
                     }
                 }
             }
             nodes.push(Node { label: step.rule.lhs.to_string(), children });
-            (nodes.len() - 1, step.bounds.clone())
+            fits &= bounds.iter().all(|&at| at as usize <= words.len());
+            Some((nodes.len() - 1, bounds))
         });
-        Ok(Tree { log_weight: derivation.log_weight(), nodes })
+        fits.then(|| Tree { log_weight: derivation.log_weight(), nodes, path }).ok_or_else(foreign)
     }
 }

@@ -3,24 +3,44 @@
 use std::cell::RefCell;
 
 use super::Sentence;
-use super::items::System;
+use super::agenda::{Constituent, System};
 use crate::budget::Meter;
 use crate::deduction::saturate;
 use crate::{Piece, Result, Why};
 
 impl Sentence {
     pub(super) fn why(&self, meter: &Meter) -> Result<Why> {
-        let unknown = (0..self.words.len()).filter(|&at| self.terminals[at].is_none());
-        let vocabulary = || self.grammar.tables.terminals.keys().map(|word| word.as_str());
-        Why::new(&self.words, unknown, vocabulary, |meter| self.pieces(meter), meter)
+        let (tables, mut is_known) = (&self.grammar.tables, vec![false; self.input.last as usize + 1]);
+        self.input.leaves.iter().for_each(|leaf| is_known[leaf.from as usize] = true);
+        let unknown = (0..self.words.len()).filter(|&at| !is_known[at]);
+        let near = |word: &str| tables.speller.near(word, || tables.words());
+        Why::new(&self.words, unknown, near, |meter| self.pieces(meter), meter)
+    }
+
+    /// Every nonterminal over some words, each after those that it was derived from.
+    fn constituents(&self, meter: &Meter) -> Result<Vec<Constituent<'_>>> {
+        if self.words.is_empty() {
+            return Ok(Vec::new());
+        } else if let Some(problem) = self.problem() {
+            let labels = self.grammar.tables.labels();
+            let chart = problem.recognition(meter)?;
+            let mut found = Vec::new();
+            for (symbol, start, end) in chart.items() {
+                let label = labels[problem.cfg.original[symbol as usize] as usize].as_deref();
+                label.into_iter().try_for_each(|label| meter.push(&mut found, (start, end, label)))?;
+            }
+            return Ok(found);
+        }
+        self.check_length()?;
+        let (tables, found) = (&*self.grammar.tables, RefCell::new(Vec::new()));
+        let system =
+            System { sentence: self, tables, is_best_first: false, estimates: None, constituents: Some(&found) };
+        saturate(&system, meter)?;
+        Ok(found.take())
     }
 
     fn pieces(&self, meter: &Meter) -> Result<Vec<Piece>> {
-        let (tables, n) = (&*self.grammar.tables, self.words.len());
-        let found = RefCell::new(Vec::new());
-        let system = System { sentence: self, tables, starts: Vec::new(), estimates: None, constituents: Some(&found) };
-        saturate(&system, meter)?;
-        let mut found = found.take();
+        let (n, mut found) = (self.words.len(), self.constituents(meter)?);
         found.sort_by_key(|&(_, end, _)| end);
         // For each position, the fewest pieces before it, and the start and label of the last.
         let (mut best, mut found) = (vec![(0, 0, "?")], found.into_iter().peekable());

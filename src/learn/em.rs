@@ -129,10 +129,7 @@ impl Em {
                 each(&mut |text| {
                     let sentence =
                         if tokenized { grammar.tokenized(text.split_whitespace()) } else { grammar.sentence(text) }?;
-                    let forest = sentence.forest(&query)?;
-                    let posterior = forest.posterior()?;
-                    posterior.marginals().for_each(|(step, p)| counts[grammar.index_of(step.rule())] += p);
-                    Ok(posterior.log_total())
+                    sentence.count_rules(&mut counts, &query)
                 })?;
                 Grammar::Lcfrs(reweigh_rules(grammar, &counts)?)
             }

@@ -6,9 +6,20 @@ use std::sync::Arc;
 use super::sentence::distinct;
 use super::{Entry, Order, Sentence};
 use crate::Result;
-use crate::text::{Token, compose};
+use crate::text::{Speller, Token, compose};
 
-pub(super) type Vocabulary = Arc<BTreeMap<String, Vec<Entry>>>;
+/// The listed words.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Vocabulary {
+    entries: BTreeMap<String, Vec<Entry>>,
+    speller: Speller,
+}
+
+impl Vocabulary {
+    pub fn near(&self, word: &str) -> Vec<String> {
+        self.speller.near(word, || self.entries.keys().map(String::as_str))
+    }
+}
 
 /// A pregroup grammar. [`str::parse`] reads the `.pg` format, and `Display` writes it.
 ///
@@ -22,7 +33,7 @@ pub(super) type Vocabulary = Arc<BTreeMap<String, Vec<Entry>>>;
 /// ```
 #[derive(Clone, Debug, Default)]
 pub struct Dictionary {
-    words: Vocabulary,
+    words: Arc<Vocabulary>,
     unknown: Vec<Entry>,
     /// The settings that each sentence starts from.
     blank: Sentence,
@@ -37,7 +48,9 @@ impl Dictionary {
 
     /// Gives a word more entries. The weights of a repeated type add.
     pub fn insert(&mut self, word: &str, entries: impl IntoIterator<Item = Entry>) {
-        let known = Arc::make_mut(&mut self.words).entry(compose(word).into_owned()).or_default();
+        let words = Arc::make_mut(&mut self.words);
+        words.speller = Speller::default();
+        let known = words.entries.entry(compose(word).into_owned()).or_default();
         *known = distinct(std::mem::take(known).into_iter().chain(entries));
     }
 
@@ -64,7 +77,7 @@ impl Dictionary {
 
     /// The listed words, sorted, with their entries.
     pub fn words(&self) -> impl Iterator<Item = (&str, &[Entry])> {
-        self.words.iter().map(|(word, entries)| (word.as_str(), entries.as_slice()))
+        self.words.entries.iter().map(|(word, entries)| (word.as_str(), entries.as_slice()))
     }
 
     /// The entries of words that are not listed.
@@ -108,18 +121,22 @@ impl Dictionary {
     }
 
     pub(crate) fn entries(&self, word: &str) -> Option<&[Entry]> {
-        self.words.get(word).map(Vec::as_slice)
+        self.words.entries.get(word).map(Vec::as_slice)
+    }
+
+    pub(super) fn entries_or_unknown(&self, word: &str) -> &[Entry] {
+        self.entries(word).unwrap_or(&self.unknown)
     }
 
     pub(crate) fn lists(&self, word: &str) -> bool {
-        self.words.contains_key(word)
+        self.words.entries.contains_key(word)
     }
 
     pub(crate) fn look_up(&self, tokens: Vec<Token>) -> Result<Sentence> {
-        let entries = |token: &Token| self.words.get(&token.key).unwrap_or(&self.unknown);
+        let entries = |token: &Token| self.entries_or_unknown(&token.key);
         crate::limits::check_entries(tokens.iter().map(|token| entries(token).len()).sum())?;
         let mut sentence = self.blank.clone();
-        sentence.entries = tokens.iter().map(entries).cloned().collect();
+        sentence.entries = tokens.iter().map(|token| entries(token).to_vec()).collect();
         sentence.vocabulary = sentence.entries.iter().any(Vec::is_empty).then(|| self.words.clone());
         sentence.words = tokens.into_iter().map(|token| token.text).collect();
         Ok(sentence)

@@ -23,7 +23,9 @@ mod agenda;
 mod alphabet;
 mod columns;
 mod composition;
+mod context_free;
 mod dictionary;
+mod lattice;
 mod link_weights;
 mod linpp;
 mod notation;
@@ -38,6 +40,7 @@ mod types;
 
 pub use composition::CompositionTable;
 pub use dictionary::Dictionary;
+pub use lattice::Lattice;
 pub use linpp::{Analysis, Reduction, Survey};
 pub use order::Order;
 pub use parse::Parse;

@@ -3,7 +3,7 @@
 use super::step::Kind;
 use super::{Sentence, Step, Type};
 use crate::algebra::Derivation;
-use crate::{Error, Result};
+use crate::{Error, Path, Result};
 
 /// One type for each word, and the links that reduce them to a target.
 #[derive(Clone, Debug, PartialEq)]
@@ -18,6 +18,10 @@ pub struct Parse {
     pub links: Vec<(usize, usize)>,
     /// The target that the unlinked types are below.
     pub target: Type,
+    /// If it is a parse of a word lattice, its path, whose words have the `types`.
+    pub path: Option<Path>,
+    /// Each word's entry, if the sentence asks for that.
+    pub(crate) choices: Vec<usize>,
 }
 
 impl Parse {
@@ -100,6 +104,7 @@ impl Sentence {
             let word = word_at(&types);
             log_weight += links.iter().map(|&(i, j)| self.link_weight(word[i], word[j]).ln()).sum::<f64>();
         }
-        Parse { log_weight, types, links, target: target.ty.clone() }
+        let choices = if self.keeps_choices { entries.to_vec() } else { Vec::new() };
+        Parse { log_weight, types, links, target: target.ty.clone(), path: None, choices }
     }
 }

@@ -50,15 +50,14 @@ impl Sentence {
             },
             Engine::Sweep => self.sweep(query, meter.clone())?,
             Engine::Agenda => {
-                let (meter, tally) =
-                    (meter.clone(), |posterior: &Posterior<'_, Step>| self.tally(posterior.marginals()));
-                let columns = Columns::new(self, &meter)?;
-                Answer::deduce(&System::new(&columns), engine, tally, query, meter)?.map(|d| self.parse_of(&d))
+                let meter = meter.clone();
+                Answer::best_then_rest(query, move |query| self.deduce(query, meter.clone()))?
             }
             Engine::LinPP => stack(Strategy::LinPP)?,
             Engine::MinPP => stack(Strategy::MinPP)?,
             Engine::Lazy => stack(Strategy::Lazy)?,
             Engine::ShiftReduce => return Err(Error::unsupported("shift-reduce is for the Lambek calculus")),
+            Engine::Earley => return Err(Error::unsupported("earley is for context-free grammars")),
             Engine::Composition if query.sums() || !matches!(query.listing, Listing::Best(0 | 1)) => {
                 let cause = "composition only recognises, since one parse has many composition trees; use sweep";
                 return Err(Error::unsupported(cause));
@@ -66,6 +65,12 @@ impl Sentence {
             Engine::Composition => Answer::new(self.composition_table(&query.budget)?.accepted, engine, query),
         };
         answer.explained(query, || self.why(&meter))
+    }
+
+    fn deduce(&self, query: &Query, meter: Meter) -> Result<Answer<'_, Parse>> {
+        let (columns, tally) =
+            (Columns::new(self, &meter)?, |posterior: &Posterior<'_, Step>| self.tally(posterior.marginals()));
+        Ok(Answer::deduce(&System::new(&columns), Engine::Agenda, tally, query, meter)?.map(|d| self.parse_of(&d)))
     }
 
     pub(crate) fn is_accepted(&self, meter: &Meter) -> Result<bool> {
@@ -184,7 +189,7 @@ fn certain(parse: &Parse) -> Marginals {
     let word = parse.word_at();
     let types = parse.types.iter().map(|ty| vec![(ty.to_string(), 1.0)]).collect();
     let links = parse.links.iter().map(|&(i, j)| (word[i], word[j], 1.0)).collect();
-    let mut marginals = Marginals { types, links, spans: Vec::new() };
+    let mut marginals = Marginals { types, links, ..Marginals::default() };
     marginals.merge_links();
     marginals
 }

@@ -1,6 +1,7 @@
 //! Words with their weighted types: the input of every pregroup engine.
 
 use std::str::FromStr;
+use std::sync::Arc;
 use std::time::Duration;
 
 use hashbrown::HashMap;
@@ -79,7 +80,9 @@ pub struct Sentence {
     pub(super) intra_word: bool,
     pub(super) link_weights: LinkWeights,
     /// The words of the dictionary that it came from, for suggestions.
-    pub(super) vocabulary: Option<Vocabulary>,
+    pub(super) vocabulary: Option<Arc<Vocabulary>>,
+    /// Whether its parses say which entries they chose, since a word may have one type twice.
+    pub(super) keeps_choices: bool,
     /// Whether a model weighed its links, so that a parse's weight means nothing but beside the others'.
     pub(crate) is_scored: bool,
     /// On tagging it. This counts toward a timeout.
@@ -97,6 +100,7 @@ impl Default for Sentence {
             intra_word: false,
             link_weights: LinkWeights::default(),
             vocabulary: None,
+            keeps_choices: false,
             is_scored: false,
             time_spent: Duration::ZERO,
             warnings: Vec::new(),

@@ -2,9 +2,9 @@
 
 use std::fmt;
 
-use crate::algebra::{Count, Counting, Derivation, Inside, Weighted};
+use crate::algebra::{Count, Counting, Derivation, Inside, Weighted, Wide};
 use crate::budget::Meter;
-use crate::deduction::{Deduction, Select, best_forest, saturate};
+use crate::deduction::{Deduction, Select, best_forest, saturate, sum_by_rank};
 use crate::forest::{Enumeration, Forest, Posterior, Sampler, Weighed};
 use crate::query::Listing;
 use crate::{Engine, Error, Marginals, Query, Result, Why};
@@ -37,6 +37,13 @@ pub struct Parses<'a, P>(Option<Box<dyn Iterator<Item = Result<P>> + Send + 'a>>
 impl<'a, P> Parses<'a, P> {
     pub(crate) fn new(parses: impl Iterator<Item = Result<P>> + Send + 'a) -> Self {
         Self(Some(Box::new(parses)))
+    }
+
+    pub(crate) fn failed(error: Error) -> Self
+    where
+        P: 'a,
+    {
+        Self::new(std::iter::once(error).map(Err))
     }
 }
 
@@ -86,6 +93,21 @@ impl<'a, P: 'a> Answer<'a, P> {
     }
 }
 
+impl<'a, P: Clone + PartialEq + Send + 'a> Answer<'a, P> {
+    /// What `ask` answers, for a search whose work grows with the number of parses that are wanted. If that is
+    /// large, the best is found alone, and the rest only when the second is taken.
+    pub(crate) fn best_then_rest(query: &Query, ask: impl Fn(&Query) -> Result<Self> + Send + 'a) -> Result<Self> {
+        const FEW: usize = 16;
+        let (Listing::Best(k @ FEW..), false) = (query.listing, query.sums()) else { return ask(query) };
+        let mut answer = ask(&query.clone().best(1))?;
+        let Some(first) = answer.parses.next() else { return Ok(answer) };
+        let (mut given, query) = (first.as_ref().ok().cloned(), query.clone());
+        let rest = std::iter::once_with(move || ask(&query).map_or_else(Parses::failed, |answer| answer.parses));
+        let others = rest.flatten().filter(move |parse| given.take_if(|given| parse.as_ref() == Ok(given)).is_none());
+        Ok(Self { parses: Parses::new(std::iter::once(first).chain(others).take(k)), ..answer })
+    }
+}
+
 impl<'a, R: Clone + Weighted + Send + 'a> Answer<'a, Derivation<R>> {
     /// Answers with the agenda: best-first if that is enough, and from the whole forest if not.
     pub(crate) fn deduce<D: Deduction<Rule = R>>(
@@ -97,10 +119,39 @@ impl<'a, R: Clone + Weighted + Send + 'a> Answer<'a, Derivation<R>> {
     ) -> Result<Self> {
         let forest = match query.listing {
             Listing::Best(k) if !query.sums() => best_forest(system, k, Select::Auto, &meter)?,
+            Listing::Best(k @ (0 | 1)) if !query.entropy && !query.marginals => {
+                match Self::summed_by_rank(system, engine, query, &meter)? {
+                    Some(sums) if k == 0 || !sums.accepted => return Ok(sums),
+                    Some(sums) => {
+                        let best = best_forest(system, 1, Select::Auto, &meter)?;
+                        let Self { parses, .. } = Self::from_forest(best, engine, tally, &Query::new(), meter)?;
+                        return Ok(Self { parses, ..sums });
+                    }
+                    None => saturate(system, &meter)?,
+                }
+            }
             _ => saturate(system, &meter)?,
         };
-
         Self::from_forest(forest, engine, tally, query, meter)
+    }
+
+    /// The count and the inside weight, if the system's ranks give them with no forest.
+    fn summed_by_rank<D: Deduction<Rule = R>>(
+        system: &D,
+        engine: Engine,
+        query: &Query,
+        meter: &Meter,
+    ) -> Result<Option<Self>> {
+        let mut answer = Self::new(false, engine, query);
+        if query.inside {
+            let Some(inside) = sum_by_rank(system, &Inside, meter)? else { return Ok(None) };
+            (answer.accepted, answer.log_inside) = (inside != Wide::ZERO, Some(inside.ln()));
+        }
+        if query.count {
+            let Some(count) = sum_by_rank(system, &Counting, meter)? else { return Ok(None) };
+            (answer.accepted, answer.count) = (count != 0.into(), Some(count));
+        }
+        Ok(Some(answer))
     }
 
     pub(crate) fn from_forest(
@@ -130,12 +181,10 @@ impl<'a, R: Clone + Weighted + Send + 'a> Answer<'a, Derivation<R>> {
             Listing::Best(0) => return Ok(answer),
             Listing::Sample { draws, seed, stream } => Weighed::summed(forest, &meter)
                 .map(|summed| Parses::new(Sampler::new(summed, seed, stream, meter).take(draws))),
-            Listing::All if forest.is_cyclic() => {
-                Err(Error::diverges("there are infinitely many parses; ask for the k best instead"))
-            }
+            Listing::All if forest.is_cyclic() => Err(Error::endless()),
             _ => Weighed::best(forest, &meter).map(|best| Parses::new(Enumeration::new(best, meter).take(query.k()))),
         };
-        answer.parses = parses.unwrap_or_else(|error| Parses::new(std::iter::once(Err(error))));
+        answer.parses = parses.unwrap_or_else(Parses::failed);
         Ok(answer)
     }
 }

@@ -12,6 +12,9 @@ pub struct Marginals {
     pub links: Vec<(usize, usize, f64)>,
     /// CFG and LCFRS: a label, the words that it covers, and its expected number, sorted.
     pub spans: Vec<(String, Vec<Range<usize>>, f64)>,
+    /// Word lattices: the probability of each arc. States then stand in place of the positions of words: `links` joins
+    /// those where two words begin, and `types` has a row for each arc.
+    pub arcs: Vec<f64>,
 }
 
 impl Marginals {

@@ -23,7 +23,7 @@ pub enum Engine {
     Auto,
     /// The generic [`Agenda`](crate::deduction::Agenda).
     Agenda,
-    /// Pregroups: the agenda's items, filled left to right in flat arrays.
+    /// Pregroups and CFG: a chart in flat arrays, with no stored edge.
     Sweep,
     /// Pregroups: linear time. It may decline.
     LinPP,
@@ -35,6 +35,8 @@ pub enum Engine {
     Composition,
     /// Lambek: the shift-reduce parser, which can take exponential time in the words.
     ShiftReduce,
+    /// CFG: left to right with prediction, which is linear on long input with little ambiguity.
+    Earley,
 }
 
 impl Engine {
@@ -48,6 +50,7 @@ impl Engine {
         Self::Lazy,
         Self::Composition,
         Self::ShiftReduce,
+        Self::Earley,
     ];
 
     /// The name on the command line and in JSON.
@@ -61,6 +64,7 @@ impl Engine {
             Self::Lazy => "lazy",
             Self::Composition => "composition",
             Self::ShiftReduce => "shift-reduce",
+            Self::Earley => "earley",
         }
     }
 }

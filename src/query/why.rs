@@ -46,19 +46,19 @@ pub struct Piece {
 
 impl Why {
     const MEMORY: usize = 64 << 20;
-    /// Each look for near spellings reads the whole vocabulary.
+    /// A text with more unknown words is not just misspelt.
     const MOST_LOOKS: usize = 20;
 
     /// `unknown` are positions in `words`. The sentence is rejected whatever `pieces` costs.
-    pub(crate) fn new<'v, V: Iterator<Item = &'v str>>(
+    pub(crate) fn new(
         words: &[String],
         unknown: impl Iterator<Item = usize>,
-        vocabulary: impl Fn() -> V,
+        near: impl Fn(&str) -> Vec<String>,
         pieces: impl FnOnce(&Meter) -> Result<Vec<Piece>>,
         meter: &Meter,
     ) -> Result<Self> {
         let unknown = unknown.enumerate().map(|(index, position)| {
-            let suggestions = if index < Self::MOST_LOOKS { near(&words[position], vocabulary()) } else { Vec::new() };
+            let suggestions = if index < Self::MOST_LOOKS { near(&words[position]) } else { Vec::new() };
             Unknown { position, word: words[position].clone(), suggestions }
         });
         let pieces = match pieces(&meter.with_at_most(Self::MEMORY)) {
@@ -67,21 +67,4 @@ impl Why {
         };
         Ok(Self { unknown: unknown.collect(), pieces })
     }
-}
-
-fn near<'v>(word: &str, vocabulary: impl Iterator<Item = &'v str>) -> Vec<String> {
-    let (lower, length) = (word.to_lowercase(), word.chars().count());
-    let allowed = match length {
-        3..=5 => 1,
-        6..=64 => 2,
-        _ => 0,
-    };
-    let distance = |known: &str| match known.to_lowercase() {
-        known if allowed == 0 => usize::from(known != lower),
-        known => strsim::osa_distance(&lower, &known),
-    };
-    let candidates = vocabulary.filter(|&known| known != word && known.chars().count().abs_diff(length) <= allowed);
-    let mut found: Vec<_> = candidates.map(|known| (distance(known), known)).filter(|pair| pair.0 <= allowed).collect();
-    found.sort_unstable();
-    found.into_iter().take(3).map(|(_, known)| known.to_owned()).collect()
 }

@@ -12,14 +12,14 @@
 //!
 //! A span is built from its last outermost link, so each parse has one derivation.
 
-use hashbrown::HashMap;
+use std::hash::{Hash, Hasher};
 
 use super::Step;
-use super::columns::{Columns, NONE, children};
+use super::columns::{Columns, NONE, Split, children};
 use crate::deduction::{Deduction, Inferences, ItemId};
-use crate::forest::span;
+use crate::grouped::Grouped;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::pregroup) enum Item {
     /// The suffix in `slot`, the columns between, and `prefix` contract to 1.
     Span { slot: u32, prefix: u32 },
@@ -27,6 +27,17 @@ pub(in crate::pregroup) enum Item {
     Arc { suffix: u32, prefix: u32 },
     /// A span, and then an entry that leaves just `suffix` to link rightward.
     Below { slot: u32, suffix: u32 },
+}
+
+/// As one number, which is quicker than field by field.
+impl Hash for Item {
+    #[inline]
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        let (Self::Span { slot: a, prefix: b }
+        | Self::Arc { suffix: a, prefix: b }
+        | Self::Below { slot: a, suffix: b }) = *self;
+        state.write_u64(u64::from(a) << 32 | u64::from(b));
+    }
 }
 
 impl Columns<'_> {
@@ -40,6 +51,8 @@ pub(in crate::pregroup) struct System<'a> {
     /// For each column, the summed best log weights of those before it. `None` if a link weighs
     /// more than 1, so that there is no such bound.
     best_before: Option<Vec<f64>>,
+    /// By prefix.
+    splits: Grouped<Split>,
 }
 
 impl<'a> System<'a> {
@@ -48,7 +61,8 @@ impl<'a> System<'a> {
             let best = columns.all.iter().map(|column| columns.best_weight(column).ln());
             best.scan(0.0, |sum, best| Some(std::mem::replace(sum, *sum + best))).collect()
         });
-        Self { columns, best_before }
+        let splits = Grouped::new(columns.prefixes.len(), columns.splits.iter().map(|split| (split.prefix, *split)));
+        Self { columns, best_before, splits }
     }
 }
 
@@ -62,7 +76,7 @@ pub(in crate::pregroup) struct Meeting {
 impl Deduction for System<'_> {
     type Item = Item;
     type Rule = Step;
-    type Index = HashMap<u32, Meeting>;
+    type Index = Vec<Meeting>;
 
     fn axioms(&self, out: &mut Inferences<Self>) {
         for (index, column) in self.columns.all.iter().enumerate() {
@@ -75,10 +89,13 @@ impl Deduction for System<'_> {
     fn infer(&self, item: &Item, id: ItemId, index: &mut Self::Index, out: &mut Inferences<Self>) {
         let columns = self.columns;
         let Columns { prefixes, suffixes, all, .. } = columns;
+        if index.is_empty() {
+            index.resize_with(suffixes.len(), Meeting::default);
+        }
         match *item {
             Item::Span { slot, prefix } => {
                 let column = prefixes[prefix as usize].column as usize;
-                for split in span(&columns.splits, &all[column].splits).iter().filter(|s| s.prefix == prefix) {
+                for split in self.splits.get(prefix) {
                     let conclusion = match suffixes[split.suffix as usize].parent {
                         NONE => Item::Span { slot, prefix: all[column + 1].prefixes.start },
                         _ => Item::Below { slot, suffix: split.suffix },
@@ -104,24 +121,35 @@ impl Deduction for System<'_> {
                 if slot != NONE {
                     out.derive(Item::Span { slot, prefix }, Step::JOIN, &[id]);
                 }
-                let meeting = index.entry(suffix).or_default();
+                let meeting = &mut index[suffix as usize];
                 meeting.arcs.push((prefix, id));
-                for &(slot, below) in &meeting.belows {
-                    out.derive(Item::Span { slot, prefix }, Step::JOIN, &[below, id]);
-                }
+                let joined = meeting.belows.iter().map(|&(slot, below)| (Item::Span { slot, prefix }, [below, id]));
+                out.derive_each(Step::JOIN, joined);
             }
             Item::Below { slot, suffix } => {
-                let meeting = index.entry(suffix).or_default();
+                let meeting = &mut index[suffix as usize];
                 meeting.belows.push((slot, id));
-                for &(prefix, arc) in &meeting.arcs {
-                    out.derive(Item::Span { slot, prefix }, Step::JOIN, &[id, arc]);
-                }
+                let joined = meeting.arcs.iter().map(|&(prefix, arc)| (Item::Span { slot, prefix }, [id, arc]));
+                out.derive_each(Step::JOIN, joined);
             }
         }
     }
 
     fn is_goal(&self, item: &Item) -> bool {
         *item == self.columns.goal()
+    }
+
+    /// By their right ends, in the order in which the sweep fills its rows.
+    #[inline]
+    fn rank(&self, item: &Item) -> Option<u64> {
+        let columns = self.columns;
+        Some(match *item {
+            Item::Arc { prefix, .. } => 2 * u64::from(prefix),
+            Item::Span { prefix, .. } => 2 * u64::from(prefix) + 1,
+            Item::Below { suffix, .. } => {
+                2 * u64::from(columns.all[columns.suffixes[suffix as usize].column as usize].prefixes.end)
+            }
+        })
     }
 
     /// The best entries of the columns that the item does not cover.

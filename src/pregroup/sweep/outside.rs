@@ -1,43 +1,13 @@
 //! Marginals from the sweep, by running it backwards: outside weights are its derivatives.
 
-use std::ops::{Add, Div, Mul};
-
 use super::chart::{Chart, Row, lanes};
 use super::sums::Scale;
-use crate::algebra::{Inside, Real, Semiring, Weight, Wide};
+use crate::algebra::{Inside, Number, Real, Semiring};
 use crate::budget::Meter;
 use crate::pregroup::columns::{Columns, Opener};
 use crate::pregroup::step::Kind;
 use crate::pregroup::{Sentence, Step};
 use crate::{Marginals, Result};
-
-/// The values of a sum semiring.
-trait Number: Copy + Add<Output = Self> + Mul<Output = Self> + Div<Output = Self> {
-    fn of(weight: Weight) -> Self;
-    fn float(self) -> f64;
-}
-
-impl Number for f64 {
-    #[inline]
-    fn of(weight: Weight) -> Self {
-        weight.value()
-    }
-
-    #[inline]
-    fn float(self) -> f64 {
-        self
-    }
-}
-
-impl Number for Wide {
-    fn of(weight: Weight) -> Self {
-        weight.into()
-    }
-
-    fn float(self) -> f64 {
-        self.to_f64()
-    }
-}
 
 pub(in crate::pregroup) struct Posteriors {
     pub log_inside: f64,

@@ -49,8 +49,8 @@ fn path(trie: &[Affix], root: u32, simples: impl Iterator<Item = u32>) -> Vec<u3
 impl Sentence {
     pub(in crate::pregroup) fn why(&self, meter: &Meter) -> Result<Why> {
         let unknown = (0..self.words.len()).filter(|&word| self.entries[word].is_empty());
-        let vocabulary = || self.vocabulary.iter().flat_map(|words| words.keys().map(String::as_str));
-        Why::new(&self.words, unknown, vocabulary, |meter| self.pieces(meter), meter)
+        let near = |word: &str| self.vocabulary.as_ref().map_or(Vec::new(), |vocabulary| vocabulary.near(word));
+        Why::new(&self.words, unknown, near, |meter| self.pieces(meter), meter)
     }
 
     fn pieces(&self, meter: &Meter) -> Result<Vec<Piece>> {

@@ -15,17 +15,23 @@
 
 use hashbrown::HashMap;
 
-use super::binarise::{EMPTY, Tables};
-use super::items::ranges;
+use super::ranges;
 use crate::Result;
 use crate::budget::Meter;
+use crate::grouped::Grouped;
+use crate::lcfrs::binarise::{EMPTY, Tables};
+use crate::lcfrs::input::{END, Input};
 
 const IMPOSSIBLE: f64 = f64::NEG_INFINITY;
 
 #[derive(Debug, Default)]
-pub(super) struct Approximation {
-    /// For each symbol, that of its first component.
-    first: Vec<u32>,
+pub(in crate::lcfrs) struct Approximation {
+    /// For each symbol, that of its first component. A word with only unary rules has none, and so costs nothing
+    /// where it does not occur.
+    first: Vec<Option<u32>>,
+    /// For each such word, the parents and log weights of its rules.
+    lexical: Grouped<(u32, f64)>,
+    is_terminal: Vec<bool>,
     /// By left child: the right child, the parent and the log weight.
     binary: Vec<Vec<(u32, u32, f64)>>,
     /// Unary rules, and binary ones with an empty child: by child, and by parent.
@@ -38,19 +44,26 @@ pub(super) struct Approximation {
 impl Approximation {
     fn new(tables: &Tables) -> Self {
         let mut size = 0;
-        let mut first = Vec::new();
-        for uses in &tables.symbols {
-            first.push(size);
-            size += uses.fan_out as u32;
+        let (mut first, mut is_terminal) = (Vec::new(), vec![false; tables.symbols.len()]);
+        tables.terminals.values().for_each(|&terminal| is_terminal[terminal as usize] = true);
+        for (uses, &is_terminal) in tables.symbols.iter().zip(&is_terminal) {
+            let is_lexical = is_terminal && uses.binary.iter().all(Vec::is_empty);
+            first.push((!is_lexical).then_some(size));
+            size += if is_lexical { 0 } else { uses.fan_out as u32 };
         }
-        let (mut rules, mut pairs) = (Vec::new(), HashMap::new());
-        for production in tables.symbols.iter().flat_map(|uses| uses.unary.iter().chain(&uses.binary[0])) {
+        let number = |symbol: u32| first[symbol as usize].unwrap_or(0);
+        let (mut rules, mut lexical, mut pairs) = (Vec::new(), Vec::new(), HashMap::new());
+        for (production, _) in tables.productions() {
             let log_weight = production.rule.map_or(0.0, |rule| tables.rules[rule as usize].weight.ln().min(0.0));
             let share = log_weight / tables.fan_out(production.head) as f64;
+            if first[production.premises[0] as usize].is_none() {
+                lexical.push((production.premises[0], (number(production.head), share)));
+                continue;
+            }
             let components = tables.shapes[production.shape as usize].pieces.chunk_by(|_, next| !next.begins);
-            for (pieces, parent) in components.zip(first[production.head as usize]..) {
+            for (pieces, parent) in components.zip(number(production.head)..) {
                 let child = |k: usize| {
-                    first[production.premises[usize::from(pieces[k].side)] as usize] + u32::from(pieces[k].component)
+                    number(production.premises[usize::from(pieces[k].side)]) + u32::from(pieces[k].component)
                 };
                 let left = (1..pieces.len().max(2) - 1).fold(child(0), |left, k| {
                     *pairs.entry((left, child(k))).or_insert_with(|| {
@@ -67,7 +80,7 @@ impl Approximation {
 
         let size = size as usize;
         let mut empty = vec![IMPOSSIBLE; size];
-        empty[first[EMPTY as usize] as usize] = 0.0;
+        empty[number(EMPTY) as usize] = 0.0;
         let mut changed = true;
         while std::mem::take(&mut changed) {
             for &(left, right, parent, share) in &rules {
@@ -91,7 +104,7 @@ impl Approximation {
                 binary[left as usize].push((right, parent, share));
             }
         }
-        Self { first, binary, up, down, empty }
+        Self { lexical: Grouped::new(first.len(), lexical), first, is_terminal, binary, up, down, empty }
     }
 }
 
@@ -140,7 +153,7 @@ struct Entry {
 }
 
 /// The approximation's best inside and outside log weights on one sentence.
-pub(super) struct Estimates<'a> {
+pub(in crate::lcfrs) struct Estimates<'a> {
     grammar: &'a Approximation,
     /// By span, and then sorted by symbol.
     cells: Vec<Vec<Entry>>,
@@ -152,14 +165,18 @@ impl<'a> Estimates<'a> {
     /// These tables are cubic on every sentence. The agenda is not, on one that is long and plain.
     pub const LONGEST: usize = 250;
 
-    pub fn new(tables: &'a Tables, terminals: &[u32], starts: &[u32], meter: &Meter) -> Result<Self> {
+    pub fn new(tables: &'a Tables, input: &Input, starts: &[u32], meter: &Meter) -> Result<Self> {
         let grammar = tables.approximation.get_or_init(|| Approximation::new(tables));
-        let stride = terminals.len() + 1;
+        let stride = input.last as usize + 1;
         let mut estimates = Self { grammar, cells: vec![Vec::new(); stride * stride], stride, best: IMPOSSIBLE };
-        estimates.fill_inside(terminals, meter)?;
-        for entry in &mut estimates.cells[terminals.len()] {
-            if starts.iter().any(|&start| grammar.first[start as usize] == entry.symbol) {
+        estimates.fill_inside(input, meter)?;
+        for (_, state) in input.ends() {
+            let is_start = |symbol| starts.iter().any(|&start| grammar.first[start as usize] == Some(symbol));
+            for entry in estimates.cells[state as usize].iter_mut().filter(|entry| is_start(entry.symbol)) {
                 (entry.outside, estimates.best) = (0.0, estimates.best.max(entry.inside));
+            }
+            if state == 0 {
+                estimates.best = 0.0;
             }
         }
         estimates.fill_outside(meter)?;
@@ -171,12 +188,19 @@ impl<'a> Estimates<'a> {
         (1..stride).flat_map(move |length| (0..stride - length).map(move |start| (start, start + length)))
     }
 
-    fn fill_inside(&mut self, terminals: &[u32], meter: &Meter) -> Result<()> {
+    fn fill_inside(&mut self, input: &Input, meter: &Meter) -> Result<()> {
         let (grammar, stride) = (self.grammar, self.stride);
         let (mut parents, mut rights) = (Scores::new(grammar.empty.len()), Scores::new(grammar.empty.len()));
         for (start, end) in self.spans() {
-            if end == start + 1 {
-                parents.raise(grammar.first[terminals[start] as usize], 0.0);
+            for leaf in input.leaves[input.between(start as u32, end as u32)].iter().filter(|leaf| leaf.terminal != END)
+            {
+                let own = grammar.first[leaf.terminal as usize].map(|symbol| (symbol, 0.0));
+                grammar
+                    .lexical
+                    .get(leaf.terminal)
+                    .iter()
+                    .chain(&own)
+                    .for_each(|&(symbol, score)| _ = parents.raise(symbol, score));
             }
             for middle in start + 1..end {
                 let (lefts, cell) = (&self.cells[start * stride + middle], &self.cells[middle * stride + end]);
@@ -235,7 +259,10 @@ impl<'a> Estimates<'a> {
     /// The bound for an item.
     pub fn outside(&self, symbol: u32, bounds: &[u16]) -> f64 {
         let (mut whole, mut insides) = (self.best, 0.0);
-        for (range, symbol) in ranges(bounds).zip(self.grammar.first[symbol as usize]..) {
+        // In a lattice, a leaf may be of use only as a part of a longer one.
+        let is_inner = self.grammar.is_terminal.get(symbol as usize) == Some(&false);
+        let Some(first) = is_inner.then(|| self.grammar.first[symbol as usize]).flatten() else { return whole };
+        for (range, symbol) in ranges(bounds).zip(first..) {
             if range.is_empty() {
                 insides += self.grammar.empty[symbol as usize];
                 continue;

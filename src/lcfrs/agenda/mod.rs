@@ -1,48 +1,30 @@
 //! LCFRS parsing as a deduction system: an item is a symbol with a range for each component.
+//!
+//! It is the reference for the context-free engines, and the only one for fan-out above 1. It loses to them on every
+//! context-free grammar, since it hashes each item.
+
+mod estimate;
 
 use std::cell::RefCell;
 use std::ops::Range;
 
+pub(super) use estimate::{Approximation, Estimates};
 use hashbrown::HashMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::binarise::{EMPTY, Production, Tables};
-use super::estimate::Estimates;
-use super::{Rule, Sentence};
-use crate::algebra::{Weight, Weighted};
+use super::input::END;
+use super::{Sentence, Step};
 use crate::deduction::{Deduction, Inferences, ItemId};
 
-/// The start and end of each component, in turn.
-pub(super) type Bounds = SmallVec<[u16; 8]>;
+/// The start and end of each component, in turn. They are short, since items are hashed.
+type Bounds = SmallVec<[u16; 8]>;
 
-/// One of the user's rules, applied at one place in a sentence: what an algebra sees.
-#[derive(Clone, Debug)]
-pub struct Step<'a> {
-    pub(super) rule: &'a Rule,
-    pub(super) bounds: Bounds,
-}
+/// The symbol of a whole parse of a lattice.
+const ROOT: u32 = END - 1;
 
-impl<'a> Step<'a> {
-    /// The rule.
-    pub fn rule(&self) -> &'a Rule {
-        self.rule
-    }
-
-    /// The words that each component of the left side covers.
-    pub fn ranges(&self) -> impl Iterator<Item = Range<usize>> {
-        ranges(&self.bounds)
-    }
-}
-
-pub(super) fn ranges(bounds: &[u16]) -> impl Iterator<Item = Range<usize>> {
+fn ranges(bounds: &[u16]) -> impl Iterator<Item = Range<usize>> {
     bounds.chunks_exact(2).map(|pair| pair[0].into()..pair[1].into())
-}
-
-impl Weighted for Step<'_> {
-    #[inline]
-    fn weight(&self) -> Weight {
-        self.rule.weight
-    }
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -54,13 +36,14 @@ pub(super) struct Item {
 /// A start, an end and a label.
 pub(super) type Constituent<'a> = (usize, usize, &'a str);
 
-pub(super) struct System<'a> {
+pub(super) struct System<'a, 'c> {
     pub sentence: &'a Sentence,
     pub tables: &'a Tables,
-    pub starts: Vec<u32>,
+    /// Whether the best derivations are wanted and the estimates are tight, so that items should go best first.
+    pub is_best_first: bool,
     pub estimates: Option<Estimates<'a>>,
     /// Where to note each continuous constituent, when looking for pieces and not for a parse.
-    pub constituents: Option<&'a RefCell<Vec<Constituent<'a>>>>,
+    pub constituents: Option<&'c RefCell<Vec<Constituent<'a>>>>,
 }
 
 /// A symbol, and one of its boundaries with the position of that.
@@ -71,9 +54,12 @@ pub(super) struct Index {
     items: HashMap<Key, Vec<(ItemId, Bounds)>>,
     /// Whether a symbol has any item: most have none, and this spares the hashing.
     seen: Vec<bool>,
+    /// Of a lattice, by state: the start symbols up to there, and the end from there.
+    wholes: HashMap<u16, Vec<ItemId>>,
+    ends: HashMap<u16, ItemId>,
 }
 
-impl<'a> System<'a> {
+impl<'a> System<'a, '_> {
     /// The bounds of a production's conclusion, if the premises fit together.
     #[inline]
     fn compose(&self, production: &Production, premises: [&[u16]; 2]) -> Option<Bounds> {
@@ -100,7 +86,10 @@ impl<'a> System<'a> {
         let item = Item { symbol: production.head, bounds };
         match production.rule {
             Some(rule) => {
-                let step = Step { rule: &self.tables.rules[rule as usize], bounds: Bounds::from_slice(&item.bounds) };
+                let step = Step {
+                    rule: &self.tables.rules[rule as usize],
+                    bounds: item.bounds.iter().map(|&at| at.into()).collect(),
+                };
                 if let (Some(found), &[start, end]) = (self.constituents, item.bounds.as_slice())
                     && start < end
                 {
@@ -111,29 +100,59 @@ impl<'a> System<'a> {
             None => out.group(item, ids),
         }
     }
+
+    fn leaf_item(&self, leaf: u32) -> Item {
+        let leaf = &self.sentence.input.leaves[leaf as usize];
+        Item { symbol: leaf.terminal, bounds: smallvec![leaf.from as u16, leaf.to as u16] }
+    }
+
+    /// What follows from an item by the edges of a lattice.
+    fn follow_path(&self, item: &Item, id: ItemId, index: &mut Index, out: &mut Inferences<Self>) {
+        let (input, &[from, to]) = (&self.sentence.input, item.bounds.as_slice()) else { return };
+        let Some(root) = input.root() else { return };
+        if let Some(leaf) = input.find(item.symbol, from.into(), to.into()) {
+            input.longer(leaf, |longer, step| out.derive(self.leaf_item(longer), step, &[id]));
+        }
+        let mut join =
+            |whole, end| out.derive(Item { symbol: ROOT, bounds: Bounds::new() }, root.clone(), &[whole, end]);
+        if item.symbol == END {
+            index.ends.insert(from, id);
+            index.wholes.get(&from).into_iter().flatten().for_each(|&whole| join(whole, id));
+        } else if from == 0 && self.sentence.starts.contains(&item.symbol) {
+            index.wholes.entry(to).or_default().push(id);
+            index.ends.get(&to).into_iter().for_each(|&end| join(id, end));
+        }
+    }
 }
 
-impl<'a> Deduction for System<'a> {
+impl<'a> Deduction for System<'a, '_> {
     type Item = Item;
     type Rule = Step<'a>;
     type Index = Index;
 
     /// Terminals and empty strings are groups of no premises, so no derivation shows them.
     fn axioms(&self, out: &mut Inferences<Self>) {
-        let terminals = &self.sentence.terminals;
-        if terminals.contains(&None) && self.constituents.is_none() {
+        let input = &self.sentence.input;
+        if input.has_gap() && self.constituents.is_none() {
             return;
         }
-        for (symbol, at) in terminals.iter().zip(0..).filter_map(|(symbol, at)| Some(((*symbol)?, at))) {
-            out.group(Item { symbol, bounds: smallvec![at, at + 1] }, &[]);
+        for leaf in 0..input.leaves.len() as u32 {
+            input.reads(leaf, |step, rest| match (step, rest) {
+                (None, _) => out.group(self.leaf_item(leaf), &[]),
+                (Some(step), None) => out.derive(self.leaf_item(leaf), step, &[]),
+                (Some(_), Some(_)) => {}
+            });
         }
-        for at in 0..=terminals.len() as u16 {
+        for at in 0..=input.last as u16 {
             out.group(Item { symbol: EMPTY, bounds: smallvec![at, at] }, &[]);
         }
     }
 
     fn infer(&self, item: &Item, id: ItemId, index: &mut Index, out: &mut Inferences<Self>) {
-        let (uses, own) = (&self.tables.symbols[item.symbol as usize], item.bounds.as_slice());
+        if self.sentence.input.lattice.is_some() {
+            self.follow_path(item, id, index, out);
+        }
+        let (Some(uses), own) = (self.tables.symbols.get(item.symbol as usize), item.bounds.as_slice()) else { return };
         index.seen.resize(self.tables.symbols.len(), false);
         index.seen[item.symbol as usize] = true;
         for key in &uses.keys {
@@ -160,15 +179,26 @@ impl<'a> Deduction for System<'a> {
     }
 
     fn is_goal(&self, item: &Item) -> bool {
-        item.bounds[..] == [0, self.sentence.words.len() as u16] && self.starts.contains(&item.symbol)
+        let Sentence { input, starts, .. } = self.sentence;
+        let is_whole = || item.bounds[..] == [0, input.last as u16] && starts.contains(&item.symbol);
+        if input.lattice.is_some() { item.symbol == ROOT } else { self.constituents.is_none() && is_whole() }
     }
 
     fn estimate(&self, item: &Item) -> Option<f64> {
-        let bound = self.estimates.as_ref().map_or(0.0, |estimates| estimates.outside(item.symbol, &item.bounds));
-        (self.tables.contracting || bound == f64::NEG_INFINITY).then_some(bound)
+        let estimates = self.estimates.as_ref();
+        let bound = estimates.map_or(0.0, |estimates| estimates.outside(item.symbol, &item.bounds));
+        let is_bound = self.tables.contracting && self.sentence.input.lattice.is_none();
+        (is_bound || bound == f64::NEG_INFINITY).then_some(bound)
+    }
+
+    /// The words that it covers.
+    fn rank(&self, item: &Item) -> Option<u64> {
+        let width = if item.symbol == ROOT { usize::MAX } else { ranges(&item.bounds).map(|range| range.len()).sum() };
+        (!self.is_best_first).then_some(width as u64)
     }
 
     fn heap_size(&self, item: &Item) -> usize {
-        self.tables.symbols[item.symbol as usize].keys.len() * 2 * size_of::<(ItemId, Bounds)>()
+        let keys = self.tables.symbols.get(item.symbol as usize).map_or(1, |uses| uses.keys.len());
+        keys * (2 * size_of::<(ItemId, Bounds)>() + size_of::<(Key, Vec<()>)>())
     }
 }

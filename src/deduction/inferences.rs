@@ -1,0 +1,120 @@
+//! What a deduction system reports.
+
+use super::Deduction;
+use crate::Result;
+use crate::algebra::Weighted;
+
+/// A finished item, as a premise. It means something only in the run that gave it out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct ItemId(pub(super) u32);
+
+/// Where a [`Deduction`] reports its inferences.
+pub struct Inferences<D: Deduction> {
+    batches: Vec<Batch<D::Rule>>,
+    conclusions: Vec<D::Item>,
+    premises: Vec<u32>,
+    /// Costly tries since the last item was finished, which the budget must pay for even if they fail.
+    pub(crate) tries: usize,
+}
+
+/// Some inferences by one rule.
+struct Batch<R> {
+    rule: Option<R>,
+    arity: usize,
+    length: usize,
+}
+
+impl<D: Deduction> Inferences<D> {
+    pub(super) fn new() -> Self {
+        Self { batches: Vec::new(), conclusions: Vec::new(), premises: Vec::new(), tries: 0 }
+    }
+
+    /// Reports that `rule` derives `conclusion` from `premises`.
+    #[inline]
+    pub fn derive(&mut self, conclusion: D::Item, rule: D::Rule, premises: &[ItemId]) {
+        if !rule.weight().is_zero() {
+            self.push(conclusion, Some(rule), premises);
+        }
+    }
+
+    /// Reports that `rule` derives each of several conclusions from its premises. This is quicker than
+    /// [`derive`](Self::derive) in a loop.
+    #[inline]
+    pub fn derive_each<const N: usize>(
+        &mut self,
+        rule: D::Rule,
+        each: impl IntoIterator<Item = (D::Item, [ItemId; N])>,
+    ) {
+        let (before, each) = (self.conclusions.len(), each.into_iter());
+        if rule.weight().is_zero() {
+            return;
+        }
+        self.premises.reserve(N * each.size_hint().0);
+        self.conclusions.extend(each.map(|(conclusion, premises)| {
+            self.premises.extend_from_slice(&premises.map(|id| id.0));
+            conclusion
+        }));
+        if self.conclusions.len() > before {
+            self.batches.push(Batch { rule: Some(rule), arity: N, length: self.conclusions.len() - before });
+        }
+    }
+
+    /// Reports that `group` stands for `premises`, some of those of a long rule. This binarises a
+    /// rule unseen: derivations and operations get the members in the group's place.
+    ///
+    /// A group is never a goal, is concluded in no other way, and does not contain itself.
+    #[inline]
+    pub fn group(&mut self, group: D::Item, premises: &[ItemId]) {
+        self.push(group, None, premises);
+    }
+
+    #[inline]
+    fn push(&mut self, conclusion: D::Item, rule: Option<D::Rule>, premises: &[ItemId]) {
+        self.batches.push(Batch { rule, arity: premises.len(), length: 1 });
+        self.conclusions.push(conclusion);
+        self.premises.extend(premises.iter().map(|id| id.0));
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.conclusions.len()
+    }
+
+    /// Hands out what was reported, until `take` says to stop. The flag is whether it went to the end.
+    /// `finished` is the number of items that may be premises.
+    #[inline(always)]
+    pub(super) fn drain(
+        &mut self,
+        finished: usize,
+        mut take: impl FnMut(&D::Item, Option<&D::Rule>, &[u32]) -> Result<bool>,
+    ) -> Result<bool> {
+        if self.premises.iter().fold(0, |most, &premise| most.max(premise + 1)) as usize > finished {
+            return Err(crate::Error::input("the deduction system used an item from another run"));
+        }
+        let (mut conclusions, mut premises) = (self.conclusions.as_slice(), self.premises.as_slice());
+        for batch in &self.batches {
+            let own;
+            (own, conclusions) = conclusions.split_at(batch.length);
+            for conclusion in own {
+                let own;
+                (own, premises) = premises.split_at(batch.arity);
+                if !take(conclusion, batch.rule.as_ref(), own)? {
+                    return Ok(false);
+                }
+            }
+        }
+        self.batches.clear();
+        self.conclusions.clear();
+        self.premises.clear();
+        Ok(true)
+    }
+
+    /// Counts the work of one finished item.
+    #[inline]
+    pub(super) fn pay(&mut self, meter: &crate::budget::Meter) -> Result<()> {
+        // Otherwise a search that mostly fails would run for hours before it filled its memory.
+        const BYTES_A_TRY: usize = 32;
+        let tries = std::mem::take(&mut self.tries);
+        meter.charge(BYTES_A_TRY * tries)?;
+        meter.tick(64 + 16 * (tries + self.len()))
+    }
+}

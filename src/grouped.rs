@@ -1,0 +1,47 @@
+//! Lists by key, in two flat arrays.
+
+use std::ops::Range;
+
+/// For each key below a bound, its items in the order in which they were given.
+#[derive(Clone, Debug)]
+pub(crate) struct Grouped<T> {
+    starts: Vec<u32>,
+    items: Vec<T>,
+}
+
+impl<T> Default for Grouped<T> {
+    fn default() -> Self {
+        Self { starts: vec![0], items: Vec::new() }
+    }
+}
+
+impl<T> Grouped<T> {
+    pub fn new(keys: usize, pairs: impl IntoIterator<Item = (u32, T)>) -> Self {
+        let mut pairs: Vec<_> = pairs.into_iter().collect();
+        pairs.sort_by_key(|pair| pair.0);
+        let mut starts = vec![0; keys + 1];
+        pairs.iter().for_each(|pair| starts[pair.0 as usize + 1] += 1);
+        (0..keys).for_each(|key| starts[key + 1] += starts[key]);
+        Self { starts, items: pairs.into_iter().map(|pair| pair.1).collect() }
+    }
+
+    /// Where a key's items lie among [`all`](Self::all).
+    #[inline(always)]
+    pub fn range(&self, key: u32) -> Range<usize> {
+        self.starts[key as usize] as usize..self.starts[key as usize + 1] as usize
+    }
+
+    #[inline(always)]
+    pub fn get(&self, key: u32) -> &[T] {
+        &self.items[self.range(key)]
+    }
+
+    #[inline(always)]
+    pub fn all(&self) -> &[T] {
+        &self.items
+    }
+
+    pub fn groups(&self) -> impl DoubleEndedIterator<Item = &[T]> + ExactSizeIterator {
+        (0..self.starts.len() as u32 - 1).map(|key| self.get(key))
+    }
+}

@@ -1,0 +1,102 @@
+//! What a grammar's productions are worth in one commutative semiring.
+
+use std::sync::{Arc, OnceLock};
+
+use super::{Cfg, Completes, Lift};
+use crate::algebra::{Closure, Count, MMonoid, Operation, Premise, Semiring, Term, Wide, solve_equations};
+use crate::budget::Meter;
+use crate::lcfrs::Rule;
+use crate::{Result, Weight};
+
+/// The weight of each rule: its own, or one that stands in for it.
+#[derive(Clone, Copy)]
+pub(in crate::lcfrs) enum Weights<'a> {
+    Own(&'a [Rule]),
+    Given(&'a [Weight]),
+}
+
+impl Weights<'_> {
+    #[inline]
+    pub fn of(self, rule: Completes) -> Weight {
+        match (self, rule) {
+            (_, None) => Weight::ONE,
+            (Self::Own(rules), Some(rule)) => rules[rule as usize].weight,
+            (Self::Given(weights), Some(rule)) => weights[rule as usize],
+        }
+    }
+
+    #[inline]
+    pub fn value<S: Semiring>(self, semiring: &S, rule: Completes) -> S::Value {
+        semiring.apply(&self.of(rule), &[])
+    }
+}
+
+#[derive(Debug)]
+pub(in crate::lcfrs) struct Factors<V> {
+    /// As `Cfg::heads`.
+    pub binary: Vec<V>,
+    /// For each nonterminal, the sum over its empty derivations.
+    pub empty: Vec<V>,
+    /// The sum over chains of lifts between nonterminals.
+    pub closure: Closure<V>,
+}
+
+impl<V: Clone + PartialEq> Factors<V> {
+    pub fn new<S: Semiring<Value = V>>(cfg: &Cfg, weights: Weights<'_>, semiring: &S, meter: &Meter) -> Result<Self> {
+        let meter = &meter.clone();
+        let terms = cfg.empties.groups().enumerate().flat_map(|(head, own)| own.iter().map(move |empty| (head, empty)));
+        let terms: Vec<Term<'_, Weight, V>> = terms
+            .map(|(head, empty)| {
+                let premises = empty.premises.iter().map(|&premise| Premise::Unknown(premise as usize));
+                let factor = Premise::Known(weights.value(semiring, empty.rule));
+                Term { head, rule: None, premises: premises.chain([factor]).collect() }
+            })
+            .collect();
+        let empty = solve_equations(semiring, cfg.nonterminals, &terms, meter)?;
+        let entry =
+            |lift: &Lift| Operation { to: lift.head, from: lift.child, factor: lift.factor(weights, semiring, &empty) };
+        let closure = Closure::new(semiring, cfg.size, cfg.lifts_of.all().iter().map(entry).collect(), meter)?;
+        Ok(Self { binary: cfg.rules.iter().map(|&rule| weights.value(semiring, rule)).collect(), empty, closure })
+    }
+}
+
+impl Lift {
+    /// Its rule's weight, times the sum over its sibling's empty derivations.
+    #[inline]
+    pub fn factor<S: Semiring>(&self, weights: Weights<'_>, semiring: &S, empty: &[S::Value]) -> S::Value {
+        let own = weights.value(semiring, self.rule);
+        self.sibling.into_iter().fold(own, |own, (sibling, _)| semiring.mul(&own, &empty[sibling as usize]))
+    }
+}
+
+/// The factors of the rules' own weights in the built-in semirings.
+#[derive(Debug, Default)]
+pub(in crate::lcfrs) struct Cached {
+    pub recognition: OnceLock<Arc<Factors<bool>>>,
+    pub tropical: OnceLock<Arc<Factors<f64>>>,
+    pub real: OnceLock<Arc<Factors<f64>>>,
+    pub wide: OnceLock<Arc<Factors<Wide>>>,
+    pub counting: OnceLock<Arc<Factors<Count>>>,
+    /// Whether plain floats can hold all the factors.
+    pub fits_floats: OnceLock<bool>,
+}
+
+impl Cfg {
+    /// The factors, from `cache` if they are of the rules' own weights.
+    pub fn factors<S: Semiring>(
+        &self,
+        cache: &OnceLock<Arc<Factors<S::Value>>>,
+        weights: Weights<'_>,
+        semiring: &S,
+        meter: &Meter,
+    ) -> Result<Arc<Factors<S::Value>>> {
+        match (weights, cache.get()) {
+            (Weights::Own(_), Some(factors)) => Ok(factors.clone()),
+            (Weights::Own(_), None) => {
+                let factors = Factors::new(self, weights, semiring, meter)?;
+                Ok(cache.get_or_init(|| Arc::new(factors)).clone())
+            }
+            (Weights::Given(_), _) => Factors::new(self, weights, semiring, meter).map(Arc::new),
+        }
+    }
+}

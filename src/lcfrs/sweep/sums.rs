@@ -1,0 +1,191 @@
+//! The sweep in the built-in semirings. Sums are in plain floats with a proof that nothing was lost, or else in wide ones.
+//!
+//! Each state has a *potential*, and the values between two states are divided by e^(the difference). That changes
+//! all parses by one factor, and keeps long spans near 1.
+
+use std::sync::Arc;
+
+use super::{Chart, Node, Problem, Swept};
+use crate::Result;
+use crate::algebra::{Count, Counting, Inside, Laws, Monoid, Real, Recognition, Semiring, Tropical, Weight, Wide};
+use crate::budget::Meter;
+use crate::forest::Scored;
+use crate::lcfrs::cfg::{Factors, Weights};
+use crate::lcfrs::input::END;
+
+/// If values lie within e^±this of 1 and factors within e^±`FACTOR`, no product of two values and a factor is lost.
+const VALUE: f64 = 240.0;
+const FACTOR: f64 = 200.0;
+/// How often the potentials are corrected before wide numbers take over.
+const TILTS: usize = 4;
+
+/// [`Real`], with a score.
+pub(in crate::lcfrs) struct Scaled;
+
+impl Monoid for Scaled {
+    type Value = f64;
+    const DENSE: bool = true;
+
+    #[inline(always)]
+    fn zero(&self) -> f64 {
+        0.0
+    }
+
+    #[inline(always)]
+    fn add(&self, sum: &mut f64, term: f64) {
+        *sum += term;
+    }
+
+    fn laws(&self) -> Laws {
+        Laws::DISTRIBUTIVE | Laws::COMMUTATIVE
+    }
+
+    fn score(&self, value: &f64) -> f64 {
+        value.ln()
+    }
+}
+
+impl Semiring for Scaled {
+    #[inline(always)]
+    fn one(&self) -> f64 {
+        1.0
+    }
+
+    #[inline(always)]
+    fn mul(&self, left: &f64, right: &f64) -> f64 {
+        left * right
+    }
+
+    #[inline(always)]
+    fn weight(&self, weight: Weight) -> f64 {
+        weight.value()
+    }
+}
+
+/// A chart of inside weights.
+pub(in crate::lcfrs) enum Summed<'a> {
+    Plain(Swept<'a, Scaled>),
+    Wide(Swept<'a, Inside>),
+}
+
+impl Summed<'_> {
+    pub fn log_inside(&self) -> f64 {
+        match self {
+            Self::Plain(swept) => swept.score(Node::Goal),
+            Self::Wide(swept) => swept.score(Node::Goal),
+        }
+    }
+}
+
+/// The least and the greatest of the values that are not zero.
+fn extremes(values: &[f64]) -> (f64, f64) {
+    let (mut least, mut most) = ([f64::INFINITY; 4], [0.0; 4]);
+    for chunk in values.as_chunks::<4>().0 {
+        for lane in 0..4 {
+            let positive = if chunk[lane] == 0.0 { f64::INFINITY } else { chunk[lane] };
+            least[lane] = if positive < least[lane] { positive } else { least[lane] };
+            most[lane] = if chunk[lane] > most[lane] { chunk[lane] } else { most[lane] };
+        }
+    }
+    (least.into_iter().fold(f64::INFINITY, f64::min), most.into_iter().fold(0.0, f64::max))
+}
+
+impl<'a> Problem<'a> {
+    pub fn recognition(self, meter: &Meter) -> Result<Chart<'a, Recognition>> {
+        let factors = self.cfg.factors(&self.cfg.cached.recognition, self.weights, &Recognition, meter)?;
+        Chart::new(self, &Recognition, factors, self.input.values(&Recognition, meter)?, meter)
+    }
+
+    pub fn best(self, meter: &Meter) -> Result<Swept<'a, Tropical>> {
+        let semiring = const { &Tropical::new() };
+        let factors = self.cfg.factors(&self.cfg.cached.tropical, self.weights, semiring, meter)?;
+        let chart = Chart::new(self, semiring, factors, self.input.values(semiring, meter)?, meter)?;
+        Ok(Swept { chart, potentials: Vec::new(), leaves: Vec::new(), is_best: true })
+    }
+
+    pub fn count(self, meter: &Meter) -> Result<Count> {
+        let meter = &meter.clone();
+        let factors = self.cfg.factors(&self.cfg.cached.counting, self.weights, &Counting, meter)?;
+        let count = Chart::new(self, &Counting, factors, self.input.values(&Counting, meter)?, meter)?.total();
+        meter.keep(&Counting, &count).map(|()| count)
+    }
+
+    pub fn wide_factors(self, meter: &Meter) -> Result<Arc<Factors<Wide>>> {
+        self.cfg.factors(&self.cfg.cached.wide, self.weights, &Inside, meter)
+    }
+
+    pub fn summed(self, meter: &Meter) -> Result<Summed<'a>> {
+        let leaves = self.input.values(&Inside, meter)?;
+        if self.fits_floats(meter)?
+            && let Some(swept) = self.summed_plainly(&leaves, meter)?
+        {
+            return Ok(Summed::Plain(swept));
+        }
+        let chart = Chart::new(self, &Inside, self.wide_factors(meter)?, leaves, meter)?;
+        Ok(Summed::Wide(Swept { chart, potentials: Vec::new(), leaves: Vec::new(), is_best: false }))
+    }
+
+    fn fits_floats(self, meter: &Meter) -> Result<bool> {
+        let fits = |ln: f64| ln.abs() <= FACTOR || ln == f64::NEG_INFINITY;
+        if let Weights::Given(weights) = self.weights
+            && self.cfg.empties.all().is_empty()
+            && self.cfg.cycles.is_empty()
+        {
+            return Ok(weights.iter().all(|weight| fits(weight.ln())));
+        }
+        let cache = Some(&self.cfg.cached.fits_floats).filter(|_| matches!(self.weights, Weights::Own(_)));
+        if let Some(&known) = cache.and_then(|cache| cache.get()) {
+            return Ok(known);
+        }
+        let wide = self.wide_factors(meter)?;
+        let lifts = self.cfg.lifts_from.all().iter().map(|lift| lift.factor(self.weights, &Inside, &wide.empty));
+        let closure = wide.closure.operations().iter().map(|operation| &operation.factor);
+        let mut all = wide.binary.iter().chain(&wide.empty).chain(closure).copied().chain(lifts);
+        let fit = all.all(|factor| fits(factor.ln()));
+        Ok(cache.map_or(fit, |cache| *cache.get_or_init(|| fit)))
+    }
+
+    /// For each state, the log weight of the best way to read words up to it; −∞ if no word ends there.
+    fn potentials(self, leaves: &[Wide]) -> Vec<f64> {
+        let mut potentials = vec![f64::NEG_INFINITY; self.input.last as usize + 2];
+        potentials[0] = 0.0;
+        for (leaf, value) in self.input.leaves.iter().zip(leaves) {
+            let lifts =
+                (leaf.terminal != END).then(|| self.cfg.lifts_from.get(self.cfg.number[leaf.terminal as usize]));
+            let lexical = lifts.into_iter().flatten().map(|lift| self.weights.of(lift.rule).ln()).reduce(f64::max);
+            let reached =
+                potentials[leaf.from as usize] + value.ln() + lexical.filter(|ln| ln.is_finite()).unwrap_or(0.0);
+            potentials[leaf.to as usize] = potentials[leaf.to as usize].max(reached);
+        }
+        potentials
+    }
+
+    /// `None` if some value left the safe range.
+    fn summed_plainly(self, leaves: &[Wide], meter: &Meter) -> Result<Option<Swept<'a, Scaled>>> {
+        let factors = self.cfg.factors(&self.cfg.cached.real, self.weights, &Real::new(), meter)?;
+        let mut potentials = self.potentials(leaves);
+        for _ in 0..TILTS {
+            let scaled = self.input.leaves.iter().zip(leaves).map(|(leaf, value)| {
+                let (from, to) = (potentials[leaf.from as usize], potentials[leaf.to as usize]);
+                let ln = value.ln() + (from - to);
+                if from == f64::NEG_INFINITY { Some(0.0) } else { (ln.abs() <= VALUE).then(|| ln.exp()) }
+            });
+            let Some(scaled) = scaled.collect() else { break };
+            let mut drift = 0.0;
+            let watch = |width: usize, values: &[f64]| {
+                let (least, most) = extremes(values);
+                drift = (least.ln() + most.ln()) / 2.0 / width as f64;
+                least.ln() >= -VALUE && most.ln() <= VALUE
+            };
+            let scratch = meter.clone();
+            if let (chart, true) = Chart::watched(self, &Scaled, factors.clone(), scaled, &scratch, watch)? {
+                meter.adopt(&scratch);
+                potentials.iter_mut().filter(|p| !p.is_finite()).for_each(|potential| *potential = 0.0);
+                let leaves = leaves.iter().map(|value| value.ln()).collect();
+                return Ok(Some(Swept { chart, potentials, leaves, is_best: false }));
+            }
+            potentials.iter_mut().zip(0..).for_each(|(potential, state)| *potential += drift * f64::from(state));
+        }
+        Ok(None)
+    }
+}
