@@ -152,11 +152,22 @@ pub(crate) fn best_forest<D: Deduction>(
 /// Derives every item, in the order of discovery. Values are computed afterwards, on the forest:
 /// finishing an item's value in this order would miss the derivations that turn up later.
 pub(crate) fn saturate<D: Deduction>(system: &D, meter: &Meter) -> Result<Forest<D::Rule>> {
+    saturate_within(system, |_| true, meter)
+}
+
+/// As [`saturate`], with only the items that `keep` takes.
+pub(super) fn saturate_within<D: Deduction>(
+    system: &D,
+    keep: impl Fn(&D::Item) -> bool,
+    meter: &Meter,
+) -> Result<Forest<D::Rule>> {
     let scratch = meter.clone();
     let (mut chart, mut out) = Chart::new(system, &scratch);
     for next in 0.. {
         out.drain(chart.items.len(), |conclusion, rule, premises| {
-            if let Some(head) = chart.number(conclusion, rule.is_none())? {
+            if keep(conclusion)
+                && let Some(head) = chart.number(conclusion, rule.is_none())?
+            {
                 chart.edges.add(head, rule.cloned(), premises, &scratch)?;
             }
             Ok(true)

@@ -166,6 +166,11 @@ impl Sentence {
         &self.warnings
     }
 
+    /// No parse has more links between words.
+    pub(super) fn most_links(&self) -> usize {
+        self.entries.iter().filter_map(|all| all.iter().map(|entry| entry.ty.simples().len()).max()).sum::<usize>() / 2
+    }
+
     pub(crate) fn has_link_weights(&self) -> bool {
         !self.link_weights.is_empty()
     }

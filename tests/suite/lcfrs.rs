@@ -15,7 +15,7 @@ const NAMES: [&str; 4] = ["S", "T", "A", "B"];
 
 /// Any rank up to 3, and any arrangement of variables and terminals. A rule with premises has a
 /// terminal or uses only later nonterminals, so there is no cycle.
-fn grammars() -> impl Strategy<Value = Grammar> {
+pub fn grammars() -> impl Strategy<Value = Grammar> {
     let rule = (
         0..4usize,
         vec(0..4usize, 0..4),

@@ -1,12 +1,14 @@
 //! Tests of the public API and the command, in one binary so that they link once.
 
 mod algebra;
+mod cfg;
 #[cfg(feature = "cli")]
 mod cli;
 mod common;
 mod deduction;
 mod formats;
 mod lambek;
+mod lattices;
 mod lcfrs;
 mod limits;
 mod pictures;

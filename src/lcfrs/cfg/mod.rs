@@ -6,6 +6,7 @@
 
 mod factors;
 
+use std::num::NonZeroU32;
 use std::ops::Range;
 
 pub(super) use factors::{Cached, Factors, Weights};
@@ -25,6 +26,8 @@ pub(super) struct Pair {
     pub right: u32,
     /// In `Cfg::heads`.
     pub productions: Range<u32>,
+    /// Pairs that have the same heads, and many, are of one family.
+    pub family: Option<NonZeroU32>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -194,17 +197,20 @@ impl Cfg {
 
 /// The distinct pairs under their owners, and the productions in the order of their pairs.
 fn pair_up(binaries: &[Binary], nonterminals: u32, size: usize) -> (Grouped<Pair>, Vec<Binary>) {
+    const MANY: usize = 8;
     let owner = |left: u32, right: u32| if left < nonterminals && right >= nonterminals { right } else { left };
     let mut by_pair: HashMap<_, Vec<Binary>> = HashMap::new();
     binaries.iter().for_each(|b| by_pair.entry((owner(b.left, b.right), b.left, b.right)).or_default().push(*b));
     let mut by_pair: Vec<_> = by_pair.into_iter().collect();
     by_pair.sort_unstable_by_key(|(key, _)| *key);
-    let (mut pairs, mut sorted) = (Vec::new(), Vec::with_capacity(binaries.len()));
+    let (mut pairs, mut families, mut sorted) = (Vec::new(), HashMap::new(), Vec::with_capacity(binaries.len()));
     for ((owner, left, right), mut own) in by_pair {
         let start = sorted.len() as u32;
         own.sort_by_key(|binary| binary.head);
+        let (heads, fresh) = (own.iter().map(|binary| binary.head), NonZeroU32::new(families.len() as u32 + 1));
+        let family = if own.len() < MANY { None } else { *families.entry(heads.collect::<Vec<_>>()).or_insert(fresh) };
         sorted.extend(own);
-        pairs.push((owner, Pair { left, right, productions: start..sorted.len() as u32 }));
+        pairs.push((owner, Pair { left, right, family, productions: start..sorted.len() as u32 }));
     }
     (Grouped::new(size, pairs), sorted)
 }

@@ -3,27 +3,20 @@
 use std::sync::Arc;
 
 use super::Problem;
+use super::tiles::{LANES, TILE, add_tile, any, for_tiles, lanes, lift_row, tile};
 use crate::Result;
-use crate::algebra::{Monoid, Schedule, Semiring};
+use crate::algebra::{Schedule, Semiring};
 use crate::budget::Meter;
 use crate::forest::span;
 use crate::grouped::Grouped;
 use crate::lcfrs::cfg::{Factors, Pair};
 use crate::lcfrs::input::END;
 
-/// Rows of machine numbers are padded to a multiple of this.
-pub(super) const LANES: usize = 4;
-/// The most starts whose sums stay in registers at once.
-pub(super) const TILE: usize = 16;
+/// Where a symbol's rows are: their least and greatest widths, and its place in `Chart::rows`. All are 0 if it has none.
+type Extent = [u32; 3];
 
-/// A symbol that has some row.
-#[derive(Clone, Copy)]
-pub(super) struct Present {
-    pub symbol: u32,
-    /// The least and the greatest width of its rows.
-    least: u32,
-    most: u32,
-}
+/// The most pairs whose rules are applied together.
+const BLOCK: usize = 32;
 
 /// What was done at one width.
 #[derive(Default)]
@@ -46,11 +39,10 @@ pub(in crate::lcfrs) struct Chart<'a, S: Semiring> {
     pub(super) cells: Vec<S::Value>,
     /// By width.
     pub(super) layers: Vec<Layer>,
-    /// The first stands for every symbol that is absent.
-    pub(super) present: Vec<Present>,
-    /// For each symbol, its place in `present`.
-    places: Vec<u32>,
-    /// By place and then width, the start of a row.
+    /// The symbols that have rows, in the order in which they got them.
+    pub(super) present: Vec<u32>,
+    extents: Vec<Extent>,
+    /// For each of those and then each width, the start of a row.
     rows: Vec<u32>,
 }
 
@@ -79,76 +71,6 @@ impl<V: Clone> Fresh<V> {
         self.cells.resize(self.cells.len() + self.length, zero.clone());
     }
 }
-
-#[inline(always)]
-pub(super) fn tile<const L: usize, V>(cells: &[V], start: usize) -> &[V; L] {
-    &cells[start..start + L].as_chunks().0[0]
-}
-
-/// `cells[start..] ⊕= terms`
-#[inline(always)]
-pub(super) fn add_tile<const L: usize, S: Semiring>(
-    semiring: &S,
-    cells: &mut [S::Value],
-    start: usize,
-    terms: [S::Value; L],
-) {
-    let sums: &mut [S::Value; L] = &mut cells[start..start + L].as_chunks_mut().0[0];
-    if S::DENSE {
-        // All is read before any is written, so that it vectorises.
-        let mut new = sums.clone();
-        for lane in 0..L {
-            semiring.add(&mut new[lane], terms[lane].clone());
-        }
-        *sums = new;
-    } else {
-        sums.iter_mut().zip(terms).for_each(|(sum, term)| semiring.add(sum, term));
-    }
-}
-
-/// `[f(0), f(1), …]`. Unlike `std::array::from_fn`, this is always compiled for the caller's wide instructions.
-#[inline(always)]
-pub(super) fn lanes<const L: usize, S: Semiring>(semiring: &S, f: impl Fn(usize) -> S::Value) -> [S::Value; L] {
-    let mut values: [S::Value; L] = std::array::from_fn(|_| semiring.zero());
-    for (lane, value) in values.iter_mut().enumerate() {
-        *value = f(lane);
-    }
-    values
-}
-
-#[inline(always)]
-pub(super) fn any<A: Monoid>(algebra: &A, values: &[A::Value]) -> bool {
-    let mut found = false;
-    for value in values {
-        found |= !algebra.is_zero(value);
-    }
-    found
-}
-
-/// Runs `$body` for each tile of `$starts` starts, with its first start and its length as a constant.
-macro_rules! for_tiles {
-    ($dense:expr, $starts:expr, |$first:ident, $length:ident| $body:expr) => {
-        for $first in (0..$starts).step_by(if $dense { TILE } else { 1 }) {
-            macro_rules! with {
-                ($lanes:expr) => {{
-                    const $length: usize = $lanes;
-                    $body
-                }};
-            }
-            if !$dense {
-                with!(1)
-            } else {
-                match ($starts - $first).div_ceil(LANES) {
-                    1 => with!(LANES),
-                    2 => with!(2 * LANES),
-                    3 => with!(3 * LANES),
-                    _ => with!(TILE),
-                }
-            }
-        }
-    };
-}
-pub(super) use for_tiles;
 
 /// The filling of one width, compiled once for each instruction set and chosen at run time.
 struct Fill<'c, 'a, S: Semiring>(&'c Chart<'a, S>, usize, &'c mut Fresh<S::Value>, &'c Meter);
@@ -193,8 +115,8 @@ impl<'a, S: Semiring> Chart<'a, S> {
             leaves_by_width: Grouped::new(last + 1, words.map(|(leaf, index)| (leaf.to - leaf.from, index))),
             cells: vec![semiring.zero(); (last + 2 * TILE).next_multiple_of(TILE)],
             layers: vec![Layer::default()],
-            present: vec![Present { symbol: 0, least: 1, most: 0 }],
-            places: vec![0; size],
+            present: Vec::new(),
+            extents: vec![[0; 3]; size],
             rows: vec![0; last + 1],
         };
         let mut fresh = Fresh { cells: Vec::new(), starts: vec![0; size], symbols: Vec::new(), length: 0 };
@@ -262,22 +184,21 @@ impl<'a, S: Semiring> Chart<'a, S> {
         right: u32,
         width: usize,
     ) -> impl Iterator<Item = (usize, usize, usize)> + Clone {
-        let stride = self.problem.input.last as usize + 1;
-        let (left, right) = (self.places[left as usize] as usize, self.places[right as usize] as usize);
-        let (a, b) = (self.present[left], self.present[right]);
-        let least = (a.least as usize).max(width.saturating_sub(b.most as usize));
-        let most = (a.most as usize).min(width.saturating_sub(b.least as usize));
-        let (lefts, rights) = if least <= most {
-            let rights = right * stride + width - most..right * stride + width - least + 1;
-            (&self.rows[left * stride + least..left * stride + most + 1], &self.rows[rights])
-        } else {
-            (&[][..], &[][..])
+        let [a_least, a_most, left] = self.extents[left as usize].map(|number| number as usize);
+        let [b_least, b_most, right] = self.extents[right as usize].map(|number| number as usize);
+        let (least, most) =
+            (a_least.max(width.saturating_sub(b_most)).max(1), a_most.min(width.saturating_sub(b_least.max(1))));
+        let (lefts, rights) = match least <= most {
+            true => {
+                (&self.rows[left + least..left + most + 1], &self.rows[right + width - most..right + width - least + 1])
+            }
+            false => (&[][..], &[][..]),
         };
         let both = lefts.iter().zip(rights.iter().rev()).enumerate();
         both.map(move |(k, (&left, &right))| (least + k, left as usize, right as usize))
     }
 
-    /// For the starts from `first`, the sum over splits of the pair's product, unless that is zero.
+    /// For the starts from `first`, the sum over splits of the pair's product, unless it has no split.
     ///
     /// A right child's row is read past its end for starts that have no span of this width. `mask` clears those.
     #[inline(always)]
@@ -286,7 +207,7 @@ impl<'a, S: Semiring> Chart<'a, S> {
         pair: &Pair,
         width: usize,
         first: usize,
-        mask: &[S::Value; L],
+        mask: &[S::Value; LANES],
     ) -> Option<[S::Value; L]> {
         let (semiring, cells, splits) =
             (self.semiring, self.cells.as_slice(), self.splits(pair.left, pair.right, width));
@@ -303,19 +224,18 @@ impl<'a, S: Semiring> Chart<'a, S> {
             }
         }
         if S::DENSE {
-            for lane in 0..L {
-                sums[lane] = if semiring.is_zero(&mask[lane]) { semiring.zero() } else { sums[lane].clone() };
+            for (sum, mask) in sums[L.saturating_sub(LANES)..].iter_mut().zip(mask) {
+                *sum = semiring.mul(sum, mask);
             }
         }
-        if any(semiring, &sums) { Some(sums) } else { None }
+        Some(sums)
     }
 
+    /// For the last lanes of a tile that ends before the start `end`: one where there is a span, and else zero.
     #[inline(always)]
-    pub(super) fn mask<const L: usize>(&self, width: usize, first: usize) -> [S::Value; L] {
+    pub(super) fn mask(&self, width: usize, end: usize) -> [S::Value; LANES] {
         let (semiring, starts) = (self.semiring, self.starts(width));
-        let mask = lanes(semiring, |lane| if first + lane < starts { semiring.one() } else { semiring.zero() });
-        // Otherwise it is tested again lane by lane, in the inner loop.
-        std::hint::black_box(mask)
+        lanes(semiring, |lane| if end + lane < starts + LANES { semiring.one() } else { semiring.zero() })
     }
 
     /// Applies the binary productions.
@@ -327,31 +247,87 @@ impl<'a, S: Semiring> Chart<'a, S> {
         fresh: &mut Fresh<S::Value>,
         meter: &Meter,
     ) -> Result<()> {
-        let (cfg, semiring, zero, mask) =
-            (self.problem.cfg, self.semiring, self.semiring.zero(), self.mask::<L>(width, first));
-        for owner in &self.present[1..] {
-            let pairs = cfg.pairs.get(owner.symbol);
+        let (cfg, semiring, mask) = (self.problem.cfg, self.semiring, self.mask(width, first + L));
+        let mut block: Vec<(&Pair, [S::Value; L])> = Vec::new();
+        for &owner in &self.present {
+            let pairs = cfg.pairs.get(owner);
             meter.tick(pairs.len() * width)?;
             for pair in pairs {
                 let Some(sums) = self.pair::<L>(pair, width, first, &mask) else { continue };
-                let productions =
-                    span(&cfg.heads, &pair.productions).iter().zip(span(&self.factors.binary, &pair.productions));
-                for (&head, factor) in productions {
-                    let (start, factor) = (fresh.row(head, &zero) + first, factor.clone());
-                    add_tile::<L, S>(
+                // Whether it is zero cannot be foreseen, so the test pays only where it saves much.
+                if (!S::DENSE || pair.productions.len() > 2) && !any(semiring, &sums) {
+                    continue;
+                } else if S::DENSE && pair.family.is_some() {
+                    if block.len() == BLOCK || block.last().is_some_and(|last| last.0.family != pair.family) {
+                        self.multiply(&mut block, first, fresh);
+                    }
+                    block.push((pair, sums));
+                    continue;
+                }
+                for (&head, factor) in
+                    span(&cfg.heads, &pair.productions).iter().zip(span(&self.factors.binary, &pair.productions))
+                {
+                    let (start, factor) = (fresh.row(head, &semiring.zero()) + first, factor.clone());
+                    let terms = lanes(
                         semiring,
-                        &mut fresh.cells,
-                        start,
-                        lanes(
-                            semiring,
-                            #[inline(always)]
-                            |lane| semiring.mul(&sums[lane], &factor),
-                        ),
+                        #[inline(always)]
+                        |lane| semiring.mul(&sums[lane], &factor),
                     );
+                    add_tile::<L, S>(semiring, &mut fresh.cells, start, terms);
                 }
             }
         }
+        self.multiply(&mut block, first, fresh);
         Ok(())
+    }
+
+    /// Applies the productions of some pairs of one family, as a matrix product, and forgets the pairs.
+    #[inline(always)]
+    fn multiply<const L: usize>(
+        &self,
+        block: &mut Vec<(&Pair, [S::Value; L])>,
+        first: usize,
+        fresh: &mut Fresh<S::Value>,
+    ) {
+        let Some((pair, _)) = block.first().filter(|_| S::DENSE) else { return };
+        let (heads, mut done) = (span(&self.problem.cfg.heads, &pair.productions), 0);
+        while L <= 2 * LANES && done + 5 <= heads.len() {
+            done += self.multiply_some::<L, 5>(block, heads, done, first, fresh);
+        }
+        while done + 2 <= heads.len() {
+            done += self.multiply_some::<L, 2>(block, heads, done, first, fresh);
+        }
+        if done < heads.len() {
+            self.multiply_some::<L, 1>(block, heads, done, first, fresh);
+        }
+        block.clear();
+    }
+
+    /// For `H` heads from the `done`-th, whose sums stay in registers. Returns `H`.
+    #[inline(always)]
+    fn multiply_some<const L: usize, const H: usize>(
+        &self,
+        block: &[(&Pair, [S::Value; L])],
+        heads: &[u32],
+        done: usize,
+        first: usize,
+        fresh: &mut Fresh<S::Value>,
+    ) -> usize {
+        let semiring = self.semiring;
+        let mut sums: [[S::Value; L]; H] = std::array::from_fn(|_| std::array::from_fn(|_| semiring.zero()));
+        for (pair, values) in block {
+            let factors = tile::<H, _>(&self.factors.binary, pair.productions.start as usize + done);
+            for head in 0..H {
+                for lane in 0..L {
+                    semiring.add(&mut sums[head][lane], semiring.mul(&values[lane], &factors[head]));
+                }
+            }
+        }
+        for head in 0..H {
+            let start = fresh.row(heads[done + head], &semiring.zero()) + first;
+            add_tile::<L, S>(semiring, &mut fresh.cells, start, sums[head].clone());
+        }
+        H
     }
 
     /// Applies the lifts.
@@ -379,23 +355,31 @@ impl<'a, S: Semiring> Chart<'a, S> {
         let (semiring, stride, before) = (self.semiring, self.problem.input.last as usize + 1, self.cells.len());
         let mut layer = Layer { rows: Vec::with_capacity(fresh.symbols.len()), stages, present: self.present.len() };
         meter.charge(size_of_val(fresh.symbols.as_slice()) * 2 + size_of::<Layer>())?;
-        meter.reserve(&mut self.cells, fresh.cells.len() + TILE)?;
+        // From here on, widths have much the same symbols. One large allocation spares many copies.
+        let foreseen = if width == 4 { fresh.cells.len() * (self.starts(width) + 2 * LANES) / 2 } else { 0 };
+        let is_small = foreseen * size_of::<S::Value>() < meter.memory() / 8;
+        meter.reserve(&mut self.cells, fresh.cells.len() + TILE + if is_small { foreseen } else { 0 })?;
         meter.afford(size_of_val(fresh.cells.as_slice()))?;
-        fresh.symbols.sort_unstable();
+        if fresh.symbols.len() < fresh.starts.len() / 8 {
+            fresh.symbols.sort_unstable();
+        } else {
+            fresh.symbols.clear();
+            fresh.symbols.extend((0..).zip(&fresh.starts).filter(|&(_, &start)| start != 0).map(|(symbol, _)| symbol));
+        }
         for symbol in fresh.symbols.drain(..) {
             let start = std::mem::take(&mut fresh.starts[symbol as usize]) as usize;
             let row = &mut fresh.cells[start..start + fresh.length];
-            if !any(semiring, row) {
+            if row.iter().all(|value| semiring.is_zero(value)) {
                 continue;
             }
-            if self.places[symbol as usize] == 0 {
-                self.places[symbol as usize] = self.present.len() as u32;
-                self.present.push(Present { symbol, least: width as u32, most: 0 });
+            let (extent, start) = (&mut self.extents[symbol as usize], self.cells.len() as u32);
+            if extent[0] == 0 {
+                *extent = [width as u32, 0, self.rows.len() as u32];
+                self.present.push(symbol);
                 meter.reserve(&mut self.rows, stride)?;
                 self.rows.resize(self.rows.len() + stride, 0);
             }
-            let (place, start) = (self.places[symbol as usize] as usize, self.cells.len() as u32);
-            (self.present[place].most, self.rows[place * stride + width]) = (width as u32, start);
+            (extent[1], self.rows[extent[2] as usize + width]) = (width as u32, start);
             layer.rows.push((symbol, start));
             if S::DENSE {
                 self.cells.extend_from_slice(row);
@@ -417,8 +401,7 @@ impl<'a, S: Semiring> Chart<'a, S> {
     /// Where a row begins, or 0 if it is absent.
     #[inline(always)]
     pub(super) fn row(&self, symbol: u32, width: u32) -> usize {
-        let stride = self.problem.input.last as usize + 1;
-        self.rows[self.places[symbol as usize] as usize * stride + width as usize] as usize
+        self.rows[(self.extents[symbol as usize][2] + width) as usize] as usize
     }
 
     /// The value of a symbol over a span, which may be empty.
@@ -450,38 +433,5 @@ impl<'a, S: Semiring> Chart<'a, S> {
             }
         }
         total
-    }
-}
-
-/// One operation of a closure, on the rows that begin at `to` and `from`.
-#[inline(always)]
-pub(super) fn lift_row<S: Semiring>(
-    semiring: &S,
-    cells: &mut [S::Value],
-    (to, from): (usize, usize),
-    length: usize,
-    factor: &S::Value,
-) {
-    if S::DENSE {
-        for first in (0..length).step_by(LANES) {
-            let values = tile::<LANES, _>(cells, from + first);
-            let terms = lanes::<LANES, S>(
-                semiring,
-                #[inline(always)]
-                |lane| semiring.mul(&values[lane], factor),
-            );
-            if to == from {
-                cells[to + first..][..LANES].clone_from_slice(&terms)
-            } else {
-                add_tile(semiring, cells, to + first, terms)
-            }
-        }
-        return;
-    }
-    for lane in 0..length {
-        if !semiring.is_zero(&cells[from + lane]) {
-            let term = semiring.mul(&cells[from + lane], factor);
-            if to == from { cells[to + lane] = term } else { semiring.add(&mut cells[to + lane], term) }
-        }
     }
 }

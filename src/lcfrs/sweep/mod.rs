@@ -18,6 +18,7 @@ mod graph;
 mod outside;
 mod stepwise;
 mod sums;
+mod tiles;
 
 pub(super) use chart::Chart;
 pub(super) use graph::{Node, Swept};

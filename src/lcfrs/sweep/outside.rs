@@ -1,6 +1,6 @@
 //! Expected counts from the sweep, by running it backwards: outside weights are its derivatives.
 
-use super::chart::{LANES, TILE, add_tile, for_tiles, lanes, lift_row, tile};
+use super::tiles::{LANES, TILE, add_tile, any, for_tiles, lanes, lift_row, tile};
 use super::{Chart, Problem, Summed};
 use crate::algebra::{Closure, Inside, Number, Operation, Real, Semiring, Weighted, Wide};
 use crate::budget::Meter;
@@ -196,12 +196,14 @@ impl<'c, 'a, S: Semiring<Value: Number>> Backward<'c, 'a, S> {
     #[inline(always)]
     fn split<const L: usize>(&mut self, width: usize, first: usize) -> Result<()> {
         let Self { chart, outside, rows, slopes, wanted, meter, .. } = self;
-        let (cfg, semiring, mask) = (chart.problem.cfg, chart.semiring, chart.mask::<L>(width, first));
-        for owner in &chart.present[1..chart.layers[width].present] {
-            let pairs = cfg.pairs.get(owner.symbol);
+        let (cfg, semiring, mask) = (chart.problem.cfg, chart.semiring, chart.mask(width, first + L));
+        for &owner in &chart.present[..chart.layers[width].present] {
+            let pairs = cfg.pairs.get(owner);
             meter.tick(3 * pairs.len() * width)?;
             for pair in pairs {
-                let Some(sums) = chart.pair::<L>(pair, width, first, &mask) else { continue };
+                let Some(sums) = chart.pair::<L>(pair, width, first, &mask).filter(|sums| any(semiring, sums)) else {
+                    continue;
+                };
                 let mut slope = [semiring.zero(); L];
                 let factors = span(&chart.factors.binary, &pair.productions);
                 for ((&head, &factor), at) in

@@ -78,6 +78,7 @@ impl Summed<'_> {
 }
 
 /// The least and the greatest of the values that are not zero.
+#[inline(always)]
 fn extremes(values: &[f64]) -> (f64, f64) {
     let (mut least, mut most) = ([f64::INFINITY; 4], [0.0; 4]);
     for chunk in values.as_chunks::<4>().0 {
@@ -173,7 +174,10 @@ impl<'a> Problem<'a> {
             let Some(scaled) = scaled.collect() else { break };
             let mut drift = 0.0;
             let watch = |width: usize, values: &[f64]| {
-                let (least, most) = extremes(values);
+                let (least, most) = pulp::Arch::new().dispatch(
+                    #[inline(always)]
+                    || extremes(values),
+                );
                 drift = (least.ln() + most.ln()) / 2.0 / width as f64;
                 least.ln() >= -VALUE && most.ln() <= VALUE
             };

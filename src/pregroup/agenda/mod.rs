@@ -57,7 +57,7 @@ pub(in crate::pregroup) struct System<'a> {
 
 impl<'a> System<'a> {
     pub fn new(columns: &'a Columns<'a>) -> Self {
-        let best_before = columns.sentence.link_weights.values().all(|weight| weight.ln() <= 0.0).then(|| {
+        let best_before = (!columns.sentence.link_weights.has_gain()).then(|| {
             let best = columns.all.iter().map(|column| columns.best_weight(column).ln());
             best.scan(0.0, |sum, best| Some(std::mem::replace(sum, *sum + best))).collect()
         });

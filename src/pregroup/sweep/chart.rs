@@ -9,6 +9,7 @@ use std::ops::Range;
 use crate::Result;
 use crate::algebra::{MMonoid, Monoid};
 use crate::budget::Meter;
+use crate::forest::span;
 use crate::pregroup::Step;
 use crate::pregroup::columns::{Column, Columns, NONE, Opener};
 
@@ -32,6 +33,11 @@ impl Row {
     }
 
     #[inline]
+    pub fn slots(self) -> Range<u32> {
+        self.low..self.high
+    }
+
+    #[inline]
     pub fn cell(self, slot: u32) -> Option<usize> {
         let offset = slot.wrapping_sub(self.low);
         (offset < self.high - self.low).then(|| self.start as usize + offset as usize)
@@ -45,10 +51,10 @@ impl Row {
 }
 
 /// The least band that covers some slots and rows.
-struct Band(u32, u32);
+pub(super) struct Band(pub u32, pub u32);
 
 impl Band {
-    const EMPTY: Self = Self(u32::MAX, 0);
+    pub const EMPTY: Self = Self(u32::MAX, 0);
 
     #[inline]
     fn slot(&mut self, slot: u32) {
@@ -71,6 +77,9 @@ pub(in crate::pregroup) struct Chart<'m, A: Monoid> {
     pub belows: Vec<Row>,
 }
 
+/// A chart of more bytes is filled by [panels](super::panels).
+const CACHE: usize = 8 << 20;
+
 /// The longest array that the compiler keeps in registers.
 const RUN: usize = 32;
 
@@ -84,8 +93,34 @@ pub(in crate::pregroup) const fn lanes<A: Monoid>() -> usize {
     }
 }
 
-/// Sums the rows of `terms` into `row`, which is the last in `cells`, as `f(term, value)` for each
-/// value. A block of the sum stays in registers while all the terms are added to it.
+/// The sum of the rows of `terms` on the block from the slot `low`, as `f(term, value)` for each value. It stays in
+/// registers while all the terms are added to it.
+#[inline(always)]
+pub(super) fn sum_block<A: Monoid, T>(
+    algebra: &A,
+    cells: &[A::Value],
+    low: u32,
+    terms: &[(Row, T)],
+    f: impl Fn(&T, &A::Value) -> A::Value,
+) -> [[A::Value; RUN]; 2] {
+    let zeros = || std::array::from_fn::<_, RUN, _>(|_| algebra.zero());
+    let (mut first, mut second) = (zeros(), zeros());
+    for (earlier, term) in terms {
+        let Some(cell) = earlier.cell(low) else { continue };
+        let block = &cells[cell..cell + lanes::<A>()];
+        for lane in 0..RUN {
+            algebra.add(&mut first[lane], f(term, &block[lane]));
+        }
+        if lanes::<A>() > RUN {
+            for lane in 0..RUN {
+                algebra.add(&mut second[lane], f(term, &block[RUN + lane]));
+            }
+        }
+    }
+    [first, second]
+}
+
+/// Sums the rows of `terms` into `row`, which is the last in `cells`, block by block.
 #[inline(always)]
 fn sum_blocks<A: Monoid, T>(
     algebra: &A,
@@ -95,7 +130,6 @@ fn sum_blocks<A: Monoid, T>(
     f: impl Fn(&T, &A::Value) -> A::Value,
 ) {
     let (cells, new) = cells.split_at_mut(row.start as usize);
-    let zeros = || std::array::from_fn::<_, RUN, _>(|_| algebra.zero());
     for low in (row.low..row.high).step_by(lanes::<A>()) {
         // Earlier rows are shorter, as a rule.
         while let [(first, _), rest @ ..] = terms
@@ -103,19 +137,14 @@ fn sum_blocks<A: Monoid, T>(
         {
             terms = rest;
         }
-        let (mut first, mut second) = (zeros(), zeros());
-        for (earlier, term) in terms {
-            let Some(cell) = earlier.cell(low) else { continue };
-            let block = &cells[cell..cell + lanes::<A>()];
-            for lane in 0..RUN {
-                algebra.add(&mut first[lane], f(term, &block[lane]));
-            }
-            if lanes::<A>() > RUN {
-                for lane in 0..RUN {
-                    algebra.add(&mut second[lane], f(term, &block[RUN + lane]));
-                }
-            }
-        }
+        let [first, second] = sum_block(
+            algebra,
+            cells,
+            low,
+            terms,
+            #[inline(always)]
+            |term, value| f(term, value),
+        );
         let runs = new[(low - row.low) as usize..].as_chunks_mut().0;
         runs[0] = first;
         if lanes::<A>() > RUN {
@@ -207,13 +236,24 @@ impl<'m, A: MMonoid<Step>> Chart<'m, A> {
             if bytes(self.cells.len()) > meter.memory() / 128 {
                 meter.afford(bytes(self.cells.len() - before).saturating_mul(columns.all.len() - index) / 4)?;
             }
+            if !A::DENSE {
+                self.cells[before..].iter().try_for_each(|value| meter.keep(self.algebra, value))?;
+            } else if bytes(self.cells.len()) > CACHE && self.is_mostly_full(column) {
+                return self.fill_by_panels(columns, index + 1, meter);
+            }
         }
         Ok(())
     }
 
+    /// Whether a column has several rows, which reach back over most of the sentence.
+    fn is_mostly_full(&self, column: &Column) -> bool {
+        let rows = || span(&self.spans, &column.prefixes).iter().filter(|row| !row.is_empty());
+        rows().count() > 2 && rows().all(|row| row.low < column.slots / 4)
+    }
+
     /// Appends a row of zeros.
     #[inline(always)]
-    fn allocate(&mut self, Band(low, high): Band, meter: &Meter) -> Result<Row> {
+    pub(super) fn allocate(&mut self, Band(low, high): Band, meter: &Meter) -> Result<Row> {
         if low >= high {
             return Ok(Row::default());
         }

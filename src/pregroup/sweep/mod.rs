@@ -12,6 +12,7 @@
 mod chart;
 mod graph;
 mod outside;
+mod panels;
 mod shortlist;
 mod sums;
 mod why;

@@ -1,7 +1,7 @@
 //! The best parse from a chart over a few entries, with a proof that no other entry could win.
 //!
 //! An entry's *loss* is how far its log weight lies below the best of its word, and a parse's is
-//! the sum of its entries' and its target's.
+//! the sum of its entries', its target's and its links'. No link may weigh more than 1.
 
 use hashbrown::HashSet;
 
@@ -69,7 +69,7 @@ impl Sentence {
         const LOSS: f64 = 5.0;
         /// Longer sentences seldom lose so little.
         const SHORT: usize = 12;
-        if !self.link_weights.is_empty() || self.entries.iter().all(|entries| entries.len() == 1) {
+        if self.link_weights.has_gain() || self.entries.iter().all(|entries| entries.len() == 1) {
             return Ok(None);
         }
         if self.words.len() <= SHORT {
@@ -101,12 +101,12 @@ impl Sentence {
 
     /// Words and entries that include those of every best parse.
     ///
-    /// Rounding takes less than a unit from each column. So a best parse is roughly worse than the
-    /// roughly best by no more units than there are columns, and the same holds of each of its steps.
+    /// Rounding takes less than a unit from each column and each weighted link. So a best parse is roughly worse
+    /// than the roughly best by no more units than there are of those, and the same holds of each of its steps.
     fn contenders(&self, meter: &Meter) -> Result<Option<HashSet<(u32, u32)>>> {
         let mut columns = Columns::new(self, meter)?;
         columns.rescale();
-        let slack = columns.all.len() as f64;
+        let slack = (columns.all.len() + if self.link_weights.is_empty() { 0 } else { self.most_links() }) as f64;
         let swept = Swept::new(&columns, &Rough, meter)?;
         let Some(goal) = swept.goal().filter(|&goal| slack - swept.score(goal) < f64::from(u16::MAX)) else {
             return Ok(None);

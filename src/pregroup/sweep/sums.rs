@@ -45,11 +45,9 @@ impl Columns<'_> {
             scale.least += worst;
         }
         if !self.sentence.link_weights.is_empty() {
-            let lengths = self.sentence.entries.iter().filter_map(|all| all.iter().map(|e| e.ty.simples().len()).max());
-            let links = lengths.sum::<usize>() as f64 / 2.0;
-            let logs = || self.sentence.link_weights.values().filter(|w| !w.is_zero()).map(|w| w.ln());
-            scale.most += links * logs().fold(0.0, f64::max);
-            scale.least += links * logs().fold(0.0, f64::min);
+            let (links, (least, most)) = (self.sentence.most_links() as f64, self.sentence.link_weights.log_bounds());
+            scale.most += links * most;
+            scale.least += links * least;
         }
         scale
     }
