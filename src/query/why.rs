@@ -14,6 +14,9 @@ pub struct Why {
     /// The fewest pieces that do parse, from left to right. It is empty for the Lambek calculus,
     /// and where finding them would cost more than the budget or 64 MiB.
     pub pieces: Vec<Piece>,
+    /// The Lambek calculus: what stands in the way of a proof, where every word is known.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
 }
 
 /// A word with no entry.
@@ -65,7 +68,7 @@ impl Why {
             Err(error) if error.kind() == ErrorKind::Limit => Vec::new(),
             pieces => pieces?,
         };
-        Ok(Self { unknown: unknown.collect(), pieces })
+        Ok(Self { unknown: unknown.collect(), pieces, reason: None })
     }
 }
 
