@@ -21,13 +21,21 @@ pub fn check_words(words: usize) -> Result<()> {
     if words <= WORDS { Ok(()) } else { Err(Error::limit(format!("a sentence has more than {WORDS} words"))) }
 }
 
-/// The number of entries of all the words of a sentence.
+/// The number of entries of all the words of a sentence or dictionary.
 const ENTRIES: usize = 10_000_000;
 
 pub fn check_entries(entries: usize) -> Result<()> {
     if entries <= ENTRIES { Ok(()) } else { Err(Error::limit(format!("a sentence has more than {ENTRIES} entries"))) }
 }
 
+pub fn check_listed_entries(entries: usize) -> Result<()> {
+    check_entries(entries).map_err(|_| Error::limit(format!("the dictionary has more than {ENTRIES} entries")))
+}
+
+/// The number of columns in a table.
+pub const COLUMNS: usize = 20_000;
+/// The number of lines in one row of a table.
+pub const CELL_LINES: usize = 1000;
 /// The number of words in a sentence for a CFG or LCFRS, whose items hold 16-bit positions.
 pub const LCFRS_WORDS: usize = 65_000;
 /// The number of symbols and components in a rule that is not context-free.

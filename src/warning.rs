@@ -16,6 +16,22 @@ pub enum WarningKind {
     UnlikelyTarget,
     /// The sentence is too long for the model to score its links.
     LongSentence,
+    /// The encoding of a file was guessed.
+    Encoding,
+    /// Text looks like a table, or a table's header was guessed.
+    Table,
+    /// One line seems to hold several sentences.
+    SeveralSentences,
+    /// A sentence is the name of a file.
+    FileName,
+    /// A corpus is empty, or many of its sentences are of no use.
+    Corpus,
+    /// A rule or entry of a grammar looks like a slip.
+    Grammar,
+    /// The start symbol or target of a grammar looks like a slip.
+    Target,
+    /// A grammar is written in another format than usual, or as its format's own tool will not read it.
+    Format,
 }
 
 impl WarningKind {
@@ -25,6 +41,14 @@ impl WarningKind {
             Self::Language => "language",
             Self::UnlikelyTarget => "unlikely-target",
             Self::LongSentence => "long-sentence",
+            Self::Encoding => "encoding",
+            Self::Table => "table",
+            Self::SeveralSentences => "several-sentences",
+            Self::FileName => "file-name",
+            Self::Corpus => "corpus",
+            Self::Grammar => "grammar",
+            Self::Target => "target",
+            Self::Format => "format",
         }
     }
 }

@@ -1,25 +1,31 @@
 //! Bytes to lines of text, however the file was saved. All input passes through here.
 
+use std::collections::VecDeque;
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 use std::path::Path;
 
-use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::read::MultiGzDecoder;
 
+use super::encoding::{Decoder, Encoding};
 use crate::limits::{FILE, LINE};
-use crate::{Error, Result};
+use crate::{Error, Result, Warning};
 
 type Source = Box<dyn Read + Send>;
 
 /// The lines of a file or stream, each with its number from 1, in constant memory.
 ///
 /// It reads gzip; UTF-8 and UTF-16, with or without a byte-order mark; and LF, CRLF and CR line
-/// ends. A line that is not UTF-8 is read as Windows-1252. A line that is too long, mixes the two or
-/// is not text is an error, and the lines after it still come.
+/// ends. Any other encoding is detected, with a [warning](Self::take_warning) unless it is plainly
+/// Windows-1252. A line that is too long, mixes encodings or is not text is an error, and the lines
+/// after it still come.
 pub struct Lines {
     reader: Option<BufReader<Source>>,
+    decoder: Decoder,
+    /// Lines that were read early.
+    ahead: VecDeque<Result<(usize, String)>>,
+    extension: String,
     number: usize,
     /// The last line ended in CR, so an LF belongs to it.
     after_return: bool,
@@ -27,44 +33,97 @@ pub struct Lines {
     overlong: bool,
 }
 
-/// The first two bytes, and a reader that still has them. No more are awaited, so that a program
-/// can send a short line and wait for its answer.
+const BUFFER: usize = 1 << 16;
+
+/// The first bytes, and a reader that still has them. No more than two are awaited, so that a
+/// program can send a short line and wait for its answer.
 fn peek(mut source: Source) -> io::Result<(Vec<u8>, Source)> {
-    let mut head = Vec::new();
-    source.by_ref().take(2).read_to_end(&mut head)?;
+    let (mut head, mut length) = (vec![0; BUFFER], 0);
+    while length < 2 {
+        match source.read(&mut head[length..]) {
+            Ok(0) => break,
+            Ok(more) => length += more,
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            Err(error) => return Err(error),
+        }
+    }
+    head.truncate(length);
     Ok((head.clone(), Box::new(Cursor::new(head).chain(source))))
 }
 
 /// The bytes of `source`, decompressed if they are gzip.
 pub(crate) fn unzip(source: impl Read + Send + 'static) -> io::Result<Source> {
     let (head, source) = peek(Box::new(source))?;
-    Ok(if head == [0x1f, 0x8b] { Box::new(MultiGzDecoder::new(source)) } else { source })
+    Ok(if head.starts_with(&[0x1f, 0x8b]) { Box::new(MultiGzDecoder::new(source)) } else { source })
 }
 
 impl Lines {
     /// The lines of a file.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        let path = path.as_ref();
-        File::open(path).map_err(Error::from).and_then(Self::new).map_err(|error| error.in_file(path.display()))
+        Self::open_as(path, None)
     }
 
     /// The lines of a stream.
     pub fn new(source: impl Read + Send + 'static) -> Result<Self> {
+        Self::new_as(source, None)
+    }
+
+    /// As [`open`](Self::open). `encoding` is that of the file, unless it has a byte-order mark or is UTF-8.
+    pub fn open_as(path: impl AsRef<Path>, encoding: Option<Encoding>) -> Result<Self> {
+        let path = path.as_ref();
+        let lines = File::open(path).map_err(Error::from).and_then(|file| Self::new_as(file, encoding));
+        Ok(Self { extension: extension(path), ..lines.map_err(|error| error.in_file(path.display()))? })
+    }
+
+    /// As [`new`](Self::new). `encoding` is that of the stream, unless it has a byte-order mark or is UTF-8.
+    pub fn new_as(source: impl Read + Send + 'static, encoding: Option<Encoding>) -> Result<Self> {
         let (head, mut source) = peek(unzip(source)?)?;
-        let utf16 = match head[..] {
-            [0xff, 0xfe] | [1..=255, 0] => Some(UTF_16LE),
-            [0xfe, 0xff] | [0, 1..=255] => Some(UTF_16BE),
-            _ => None,
-        };
-        if utf16.is_some() {
-            source = Box::new(DecodeReaderBytesBuilder::new().encoding(utf16).build(source));
+        let (decoder, utf_16) = Decoder::new(&head, encoding);
+        if utf_16.is_some() {
+            source = Box::new(DecodeReaderBytesBuilder::new().encoding(utf_16).build(source));
         }
         Ok(Self {
-            reader: Some(BufReader::with_capacity(1 << 16, source)),
+            reader: Some(BufReader::with_capacity(BUFFER, source)),
+            decoder,
+            ahead: VecDeque::new(),
+            extension: String::new(),
             number: 0,
             after_return: false,
             overlong: false,
         })
+    }
+
+    /// The encoding that had to be guessed for the lines so far, if any. It is given once.
+    pub fn take_warning(&mut self) -> Option<Warning> {
+        self.decoder.warning.take()
+    }
+
+    /// That of the file, in lower case; empty for a stream.
+    pub(crate) fn extension(&self) -> &str {
+        &self.extension
+    }
+
+    /// The next few lines that are not blank, which are still to come. Only the first is awaited.
+    pub(crate) fn preview(&mut self) -> Vec<(usize, &str)> {
+        const MOST: usize = 50;
+        let is_filled = |line: &Result<(usize, String)>| !line.as_ref().is_ok_and(|(_, text)| text.trim().is_empty());
+        while self.ahead.len() < MOST && !(self.ahead.iter().any(is_filled) && self.must_wait()) {
+            let Some(line) = self.read() else { break };
+            self.ahead.push_back(line);
+        }
+        self.ahead.iter().filter(|line| is_filled(line)).flatten().map(|(number, text)| (*number, &**text)).collect()
+    }
+
+    /// Whether no whole line has arrived. A named file's last line counts, even with no line end.
+    fn must_wait(&self) -> bool {
+        let buffer = self.reader.as_ref().map_or(&[][..], BufReader::buffer);
+        let buffer = buffer.strip_prefix(b"\n").filter(|_| self.after_return).unwrap_or(buffer);
+        memchr::memchr2(b'\n', b'\r', buffer).is_none() && (buffer.is_empty() || self.extension.is_empty())
+    }
+
+    /// Makes lines that were taken come again.
+    pub(crate) fn put_back(&mut self, lines: Vec<Result<(usize, String)>>) {
+        lines.into_iter().rev().for_each(|line| self.ahead.push_front(line));
     }
 
     /// The bytes of the next line, or the first too many of them.
@@ -99,7 +158,7 @@ impl Lines {
     }
 
     /// All that is left, with LF line ends.
-    pub(crate) fn into_text(self) -> Result<String> {
+    pub(crate) fn rest(&mut self) -> Result<String> {
         let mut text = String::new();
         for line in self {
             text.push_str(&line?.1);
@@ -110,48 +169,43 @@ impl Lines {
         }
         Ok(text)
     }
-}
 
-/// Windows-1252, unless the line is mostly UTF-8 and so would be garbled.
-fn decode_legacy(bytes: &[u8]) -> Result<String> {
-    let valid = bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars()).filter(|c| !c.is_ascii()).count();
-    if valid >= bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count() {
-        return Err(Error::input("this line mixes UTF-8 with other bytes; save the file as UTF-8"));
+    fn decode(&mut self, bytes: Vec<u8>) -> Result<String> {
+        if bytes.len() > LINE {
+            return Err(Error::limit(format!("the line is longer than {} MiB", LINE >> 20)));
+        }
+        let decoded = self.decoder.decode(bytes, self.reader.as_ref().map_or(&[], BufReader::buffer));
+        self.decoder.warning = self.take_warning().map(|warning| warning.on_line(self.number));
+        let mut text = decoded?;
+        // On any line, since files are joined end to end.
+        if text.starts_with('\u{feff}') {
+            text.remove(0);
+        }
+        Ok(text)
     }
-    Ok(WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned())
-}
 
-fn decode(bytes: Vec<u8>) -> Result<String> {
-    if bytes.len() > LINE {
-        return Err(Error::limit(format!("the line is longer than {} MiB", LINE >> 20)));
+    fn read(&mut self) -> Option<Result<(usize, String)>> {
+        self.number += 1;
+        let line = self.next_bytes().transpose()?.map_err(|error| {
+            self.reader = None;
+            Error::from(error)
+        });
+        let text = line.and_then(|bytes| self.decode(bytes));
+        Some(text.map(|text| (self.number, text)).map_err(|error| error.on_line(self.number)))
     }
-    if memchr::memchr(0, &bytes).is_some() {
-        return Err(Error::input("this is not text: it holds a NUL byte; save the file as UTF-8"));
-    }
-    let mut text = String::from_utf8(bytes).or_else(|error| decode_legacy(error.as_bytes()))?;
-    // On any line, since files are joined end to end.
-    if text.starts_with('\u{feff}') {
-        text.remove(0);
-    }
-    Ok(text)
 }
 
 impl Iterator for Lines {
     type Item = Result<(usize, String)>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        self.number += 1;
-        let line = self.next_bytes().transpose()?.map_err(|error| {
-            self.reader = None;
-            Error::from(error)
-        });
-        Some(line.and_then(decode).map(|text| (self.number, text)).map_err(|error| error.on_line(self.number)))
+        self.ahead.pop_front().or_else(|| self.read())
     }
 }
 
 /// The whole text of a file, read as by [`Lines`].
 pub fn read_text(path: impl AsRef<Path>) -> Result<String> {
-    Lines::open(&path)?.into_text().map_err(|error| error.in_file(path.as_ref().display()))
+    Lines::open(&path)?.rest().map_err(|error| error.in_file(path.as_ref().display()))
 }
 
 /// The lines of a text that is already decoded, with their numbers.

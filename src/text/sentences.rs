@@ -57,7 +57,8 @@ fn is_over(sentence: &str, next: &str) -> bool {
 ///
 /// A blank line ends a paragraph, and other line ends are spaces. It holds one sentence at a time.
 pub struct Sentences<I> {
-    lines: std::iter::Fuse<I>,
+    lines: I,
+    has_ended: bool,
     /// The sentence so far, and its line.
     open: (usize, String),
     found: VecDeque<Result<(usize, String)>>,
@@ -66,7 +67,11 @@ pub struct Sentences<I> {
 impl<I: Iterator<Item = Result<(usize, String)>>> Sentences<I> {
     /// From lines such as [`Lines`](super::Lines) gives.
     pub fn new(lines: I) -> Self {
-        Self { lines: lines.fuse(), open: Default::default(), found: VecDeque::new() }
+        Self { lines, has_ended: false, open: Default::default(), found: VecDeque::new() }
+    }
+
+    pub(crate) fn lines_mut(&mut self) -> &mut I {
+        &mut self.lines
     }
 
     fn close(&mut self) {
@@ -109,7 +114,7 @@ impl<I: Iterator<Item = Result<(usize, String)>>> Iterator for Sentences<I> {
     type Item = Result<(usize, String)>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        while self.found.is_empty() {
+        while self.found.is_empty() && !self.has_ended {
             match self.lines.next() {
                 Some(Ok((number, line))) => self.read(number, &line),
                 Some(Err(error)) => {
@@ -118,7 +123,7 @@ impl<I: Iterator<Item = Result<(usize, String)>>> Iterator for Sentences<I> {
                 }
                 None => {
                     self.close();
-                    break;
+                    self.has_ended = true;
                 }
             }
         }
