@@ -129,6 +129,15 @@ impl Lexicon {
         self.allow_empty = allowed;
     }
 
+    /// The category of every entry.
+    pub(crate) fn categories(&self) -> impl Iterator<Item = &Category> {
+        self.phrases.values().flatten().chain(&self.unknown).map(|entry| &entry.category)
+    }
+
+    pub(crate) fn goals(&self) -> impl Iterator<Item = &Category> {
+        self.goals.iter().map(|goal| &goal.category)
+    }
+
     /// Splits `text` at white space and looks its words up. A word that is not listed is tried in
     /// lower case, and with its end punctuation split off.
     pub fn sentence(&self, text: &str) -> Result<Sentence> {
@@ -141,26 +150,29 @@ impl Lexicon {
     }
 
     fn look_up(&self, tokens: Vec<Token>, try_lower_case: bool) -> Result<Sentence> {
-        let (mut choices, n) = (Vec::new(), tokens.len());
+        let (mut found, mut total, n) = (Vec::new(), 0, tokens.len());
         for start in 0..n {
-            let (mut phrase, first) = (String::new(), choices.len());
+            let mut phrase = String::new();
             for end in start + 1..=n.min(start + self.longest) {
                 phrase.extend([if end > start + 1 { " " } else { "" }, &tokens[end - 1].text]);
                 let lower = || self.phrases.get_key_value(&phrase.to_lowercase()).filter(|_| try_lower_case);
-                let found = self.phrases.get_key_value(&phrase).or_else(lower);
-                let Some((name, entries)) = found.or((end == start + 1).then_some((&phrase, &self.unknown))) else {
-                    continue;
-                };
-                for entry in entries {
-                    let term = entry.term.clone().or_else(|| Some(Arc::new(Term::Constant(name.clone()))));
-                    choices.push(Choice {
-                        words: start..end,
-                        index: choices.len() - first,
-                        entry: Entry { term, ..entry.clone() },
-                    });
+                let listed = self.phrases.get_key_value(&phrase).or_else(lower);
+                let unknown = (end == start + 1).then_some((&tokens[start].text, &self.unknown));
+                if let Some((name, entries)) = listed.or(unknown) {
+                    total += entries.len();
+                    check_entries(total)?;
+                    found.push((start..end, name, entries));
                 }
-                check_entries(choices.len())?;
             }
+        }
+        let mut choices = Vec::<Choice>::with_capacity(total + self.goals.len());
+        for (words, name, entries) in found {
+            let constant = Arc::new(Term::Constant(name.clone()));
+            let first = choices.last().filter(|last| last.words.start == words.start).map_or(0, |last| last.index + 1);
+            choices.extend(entries.iter().zip(first..).map(|(entry, index)| {
+                let term = entry.term.clone().or_else(|| Some(constant.clone()));
+                Choice { words: words.clone(), index, entry: Entry { term, ..entry.clone() } }
+            }));
         }
         choices.extend(self.goals.iter().cloned().enumerate().map(|(index, entry)| Choice {
             words: n..n + 1,

@@ -31,6 +31,7 @@ mod step;
 mod switch_graph;
 mod term;
 mod typing;
+mod why;
 
 pub use category::Category;
 pub(crate) use category::Form;

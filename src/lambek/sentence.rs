@@ -96,7 +96,10 @@ impl Sentence {
             query,
             scratch,
         )?;
-        let answer = answer.explained(query, || self.why(&meter))?;
+        let answer = answer.explained(query, || {
+            let why = self.why(&meter)?;
+            Ok(Why { reason: if why.unknown.is_empty() { self.reason(&meter)? } else { None }, ..why })
+        })?;
         Ok(answer.map(move |derivation| self.reading(&derivation, &meter.clone())))
     }
 
@@ -111,7 +114,7 @@ impl Sentence {
         self.search(query, &query.budget.start())
     }
 
-    fn search(&self, query: &Query, meter: &Meter) -> Result<Forest<Step>> {
+    pub(super) fn search(&self, query: &Query, meter: &Meter) -> Result<Forest<Step>> {
         if !matches!(query.engine, Engine::Auto | Engine::Agenda | Engine::ShiftReduce) {
             return Err(Error::unsupported(format!(
                 "{} does not prove sequents; use agenda or shift-reduce",
@@ -127,7 +130,7 @@ impl Sentence {
     }
 
     /// False only if the pregroup translation has no reduction, and so there is no proof net.
-    fn passes_filter(&self, meter: &Meter) -> Result<bool> {
+    pub(super) fn passes_filter(&self, meter: &Meter) -> Result<bool> {
         let mut entries = vec![Vec::new(); self.words.len() + 1];
         for (number, Choice { words, entry, .. }) in self.choices.iter().enumerate() {
             let ty = entry.category.to_pregroup();

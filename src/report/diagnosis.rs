@@ -19,6 +19,7 @@ pub(super) fn why(out: &mut dyn Write, words: &[String], why: &Why) -> io::Resul
         };
         writeln!(out, "  unknown word: {}", visible(&format!("{}{near}", unknown.word)))?;
     }
+    why.reason.iter().try_for_each(|reason| writeln!(out, "  {}", visible(reason)))?;
     for (piece, number) in why.pieces.iter().zip(1..) {
         let words = &words[piece.start..piece.end];
         writeln!(
