@@ -4,12 +4,10 @@
 use std::path::Path;
 
 use crate::error::quote;
-use crate::format::{read_entries, read_goals};
+use crate::format::{GrammarReader, lint, read_entries, read_goals, read_grammar};
 use crate::tagger::Model;
-use crate::text::{extension, read_text, write_atomically};
+use crate::text::{extension, write_atomically};
 use crate::{Answer, Budget, Error, Query, Result, Warning, lambek, lcfrs, pregroup};
-
-const EXTENSIONS: &str = ".pg, .lambek, .cfg, .pcfg, .pmcfg, .rules or .model";
 
 /// A grammar of any formalism.
 #[derive(Clone, Debug)]
@@ -17,7 +15,7 @@ const EXTENSIONS: &str = ".pg, .lambek, .cfg, .pcfg, .pmcfg, .rules or .model";
 pub enum Grammar {
     /// From a `.pg` file.
     Pregroup(pregroup::Dictionary),
-    /// From a `.cfg`, `.pcfg`, `.pmcfg` or `.rules` file.
+    /// From a `.cfg`, `.pcfg`, `.pmcfg`, `.mcfg` or `.rules` file.
     Lcfrs(lcfrs::Grammar),
     /// From a `.lambek` file.
     Lambek(lambek::Lexicon),
@@ -51,44 +49,39 @@ pub enum Parse {
 
 impl Grammar {
     /// Reads a file, whose extension names its format. `english` and `english-small` are the built-in models.
+    ///
+    /// A [`GrammarReader`] has more options, and gives warnings too.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        let path = path.as_ref();
-        if let Some(model) = path.to_str().and_then(Model::built_in) {
-            return model.map(Self::Model);
-        } else if extension(path) == "model" {
-            return Model::open(path).map(Self::Model);
-        }
-        Self::read(&read_text(path)?, &extension(path)).map_err(|error| error.in_file(path.display()))
+        Ok(GrammarReader::default().open(path)?.grammar)
     }
 
     /// Reads disco-dop's two files.
     pub fn open_with_lexicon(rules: impl AsRef<Path>, lexicon: impl AsRef<Path>) -> Result<Self> {
-        let (rules, lexicon) = (rules.as_ref(), lexicon.as_ref());
-        let grammar = lcfrs::Grammar::from_named_discodop(&read_text(rules)?, &read_text(lexicon)?, lexicon.display());
-        grammar.map(Self::Lcfrs).map_err(|error| error.in_file(rules.display()))
+        Ok(GrammarReader::default().lexicon(Some(lexicon.as_ref().into())).open(rules)?.grammar)
     }
 
     /// Reads a text in the format that has this extension, such as `"pg"`.
     pub fn read(text: &str, extension: &str) -> Result<Self> {
-        match extension {
-            "pg" => text.parse().map(Self::Pregroup),
-            "lambek" => text.parse().map(Self::Lambek),
-            "cfg" | "pcfg" => lcfrs::Grammar::from_nltk(text).map(Self::Lcfrs),
-            "pmcfg" => lcfrs::Grammar::from_pmcfg(text).map(Self::Lcfrs),
-            "rules" => Err(Error::input("disco-dop's rules need their lexicon; give it with --lexicon")),
-            _ => Err(Error::input(format!(
-                "the extension {} names no grammar format; use {EXTENSIONS}",
-                quote(extension)
-            ))),
-        }
+        read_grammar(text, extension)
+    }
+
+    /// What looks like a slip, such as a symbol with no rule, or a target that no entry gives.
+    pub fn warnings(&self) -> Vec<Warning> {
+        lint(self, "")
+    }
+
+    /// Why the format's own tool would refuse what [`to_text`](Self::to_text) writes, if it would.
+    pub fn format_warning(&self, extension: &str) -> Option<Warning> {
+        if let Self::Lcfrs(grammar) = self { grammar.nltk_warning(extension) } else { None }
     }
 
     /// Writes a pregroup dictionary, CFG or LCFRS in the format that has this extension.
     pub fn to_text(&self, extension: &str) -> Result<String> {
         match (self, extension) {
             (Self::Pregroup(dictionary), "pg") => Ok(dictionary.to_string()),
-            (Self::Lcfrs(grammar), "cfg" | "pcfg") => grammar.to_nltk(),
-            (Self::Lcfrs(grammar), "pmcfg") => Ok(grammar.to_pmcfg()),
+            (Self::Lcfrs(grammar), "cfg") => grammar.to_nltk(),
+            (Self::Lcfrs(grammar), "pcfg") => grammar.write_nltk(true),
+            (Self::Lcfrs(grammar), "pmcfg" | "mcfg") => Ok(grammar.to_pmcfg()),
             _ => Err(Error::unsupported(format!(
                 "this grammar cannot be written with the extension {}",
                 quote(extension)

@@ -31,13 +31,14 @@ fn fields(line: &str) -> Vec<&str> {
 fn rule(line: &str, bitpar: bool) -> Result<Rule> {
     let fields = fields(line);
     let (lhs, premises, yields, number) = match (bitpar, &fields[..]) {
-        (true, [number, lhs, premises @ ..]) if matches!(premises.len(), 1 | 2) => {
-            (lhs, premises, &"01"[..premises.len()], number)
+        (true, [number, lhs, premises @ ..]) if !premises.is_empty() => {
+            let component = (0..premises.len()).map(|premise| Symbol::Variable(premise, 0)).collect();
+            return Ok(Rule::new(lhs, premises, vec![component]).weighted(weight(line, number)?));
         }
         (false, [lhs, premises @ .., yields, number]) if matches!(premises.len(), 1 | 2) => {
             (lhs, premises, *yields, number)
         }
-        (true, _) => return Err(Error::input("expected a weight, a left side and one or two labels, between tabs")),
+        (true, _) => return Err(Error::input("expected a weight, a left side and its labels, between tabs")),
         (false, _) => {
             return Err(Error::input("expected a left side, one or two labels, a yield and a weight, between tabs"));
         }

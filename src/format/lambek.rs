@@ -2,8 +2,10 @@
 
 use std::str::FromStr;
 
+use super::grammar::advised;
 use super::lexicon::{Line, alternatives, expect_end, read_line, take_weight, unknown_directive};
 use crate::lambek::{Category, Entry, Lexicon};
+use crate::limits::check_listed_entries;
 use crate::text::{at, numbered};
 use crate::{Error, Result, Weight};
 
@@ -32,8 +34,8 @@ pub(crate) fn read_goals(line: &str, text: &str, result_first: bool) -> Result<V
     read_entries(line, text, result_first)?.into_iter().map(goal).collect()
 }
 
-/// Applies the directives that say how to read the other lines.
-fn read_setting(lexicon: &mut Lexicon, line: &str) -> Result<()> {
+/// Applies the directives that say how to read the other lines, and returns the number of entries on this one.
+fn read_setting(lexicon: &mut Lexicon, line: &str) -> Result<usize> {
     match read_line(line)? {
         Line::Directive("%type", rest) => {
             let parts = rest
@@ -47,25 +49,31 @@ fn read_setting(lexicon: &mut Lexicon, line: &str) -> Result<()> {
         Line::Directive("%notation", "lambek") => lexicon.result_first = false,
         Line::Directive("%notation", rest) => return Err(at(line, rest, Error::input("expected `lambek` or `ccg`"))),
         Line::Directive("%allow-empty", rest) => expect_end(line, rest).map(|()| lexicon.set_allow_empty(true))?,
-        Line::Directive("%target" | "%unknown", _) | Line::Entry(..) | Line::Blank => {}
+        Line::Entry(words, rest) => return Ok(words.len() * alternatives(rest).count()),
+        Line::Directive("%unknown", rest) => return Ok(alternatives(rest).count()),
+        Line::Directive("%target", _) | Line::Blank => {}
         Line::Directive(name, _) => {
             return Err(unknown_directive(line, name, "%target, %unknown, %type, %notation and %allow-empty"));
         }
     }
-    Ok(())
+    Ok(0)
 }
 
-/// Adds a line's entries or goals, and returns the number of entries.
-fn read_content(lexicon: &mut Lexicon, goals: &mut Vec<(Category, Weight)>, line: &str) -> Result<usize> {
+/// Adds a line's entries or goals.
+fn read_content(lexicon: &mut Lexicon, goals: &mut Vec<(Category, Weight)>, line: &str) -> Result<()> {
     let (words, rest) = match read_line(line)? {
         Line::Entry(words, rest) => (Some(words), rest),
         Line::Directive("%unknown", rest) => (None, rest),
         Line::Directive("%target", rest) => {
-            return read_goals(line, rest, lexicon.result_first).map(|more| goals.extend(more)).map(|()| 0);
+            return read_goals(line, rest, lexicon.result_first).map(|more| goals.extend(more));
         }
-        _ => return Ok(0),
+        _ => return Ok(()),
     };
-    let entries = read_entries(line, rest, lexicon.result_first)?;
+    let entries =
+        read_entries(line, rest, lexicon.result_first).map_err(|error| match read_entries(line, rest, true) {
+            Ok(_) => advised(&error, "or if the result comes first, add `%notation ccg`"),
+            Err(_) => error,
+        })?;
     for (entry, term) in &entries {
         let added = match &words {
             Some(words) => words.iter().try_for_each(|word| lexicon.insert(word, entry.clone())),
@@ -73,7 +81,7 @@ fn read_content(lexicon: &mut Lexicon, goals: &mut Vec<(Category, Weight)>, line
         };
         added.map_err(|error| at(line, term, error))?;
     }
-    Ok(entries.len())
+    Ok(())
 }
 
 impl FromStr for Lexicon {
@@ -82,10 +90,11 @@ impl FromStr for Lexicon {
     fn from_str(text: &str) -> Result<Self> {
         let (mut lexicon, mut goals, mut entries) = (Self::new(), Vec::new(), 0);
         for (number, line) in numbered(text) {
-            read_setting(&mut lexicon, line).map_err(|error| error.on_line(number))?;
+            entries += read_setting(&mut lexicon, line).map_err(|error| error.on_line(number))?;
+            check_listed_entries(entries).map_err(|error| error.on_line(number))?;
         }
         for (number, line) in numbered(text) {
-            entries += read_content(&mut lexicon, &mut goals, line).map_err(|error| error.on_line(number))?;
+            read_content(&mut lexicon, &mut goals, line).map_err(|error| error.on_line(number))?;
         }
         if entries == 0 {
             return Err(Error::input("the lexicon has no entry"));

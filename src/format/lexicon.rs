@@ -6,6 +6,10 @@ use crate::error::quote;
 use crate::text::at;
 use crate::{Error, Result, Weight};
 
+/// Marks that people take for quotes, though this syntax does not.
+pub(super) const OPENING_QUOTES: [char; 6] = ['“', '”', '„', '‘', '\'', '«'];
+pub(super) const STRAIGHT_QUOTES: &str = "only straight double quotes enclose a word";
+
 pub(super) enum Line<'a> {
     Blank,
     /// `%name rest`
@@ -51,7 +55,10 @@ pub(super) fn read_line(line: &str) -> Result<Line<'_>> {
         let (name, rest) = text.split_at(text.find(char::is_whitespace).unwrap_or(text.len()));
         return Ok(Line::Directive(name, rest.trim_start()));
     }
-    let fault = |piece: &str, cause: &str| at(line, piece, Error::input(cause));
+    let fault = |piece: &str, cause: &str| match line.trim_start().starts_with(OPENING_QUOTES) {
+        true => at(line, piece, Error::input(format!("{cause}; {STRAIGHT_QUOTES}"))),
+        false => at(line, piece, Error::input(cause)),
+    };
     let mut words = Vec::new();
     loop {
         let (word, after) = if rest.starts_with('"') {

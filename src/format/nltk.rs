@@ -1,13 +1,27 @@
 //! NLTK's grammars: `.cfg` and `.pcfg`.
 
-use std::fmt::Write;
+use hashbrown::{HashMap, HashSet};
 
-use hashbrown::HashMap;
-
-use crate::error::quote;
+use super::grammar::{FEATURES, advised};
 use crate::lcfrs::{Grammar, Rule, Symbol};
 use crate::text::{at, numbered};
 use crate::{Error, Result, Weight};
+
+pub(super) const APOSTROPHE: &str = "a quote cannot be escaped; put a word with an apostrophe in double quotes";
+
+/// Whether a word in single quotes holds another, as in `'cook's'` or `'cook\'s'`.
+pub(super) fn has_inner_apostrophe(line: &str) -> bool {
+    let mut rest = line;
+    while let Some(open) = rest.find(['\'', '"', '#']).filter(|&open| !rest[open..].starts_with('#')) {
+        let Some((inner, after)) = rest[open + 1..].split_once(&rest[open..=open]) else { break };
+        let runs_on = after.starts_with(char::is_alphabetic) && !inner.is_empty();
+        if rest[open..].starts_with('\'') && (runs_on || after.starts_with('\'')) {
+            return true;
+        }
+        rest = after;
+    }
+    false
+}
 
 fn starts_name(c: char) -> bool {
     c.is_alphanumeric() || matches!(c, '_' | '/')
@@ -15,7 +29,7 @@ fn starts_name(c: char) -> bool {
 
 /// The nonterminal that `text` begins with, and the rest. On a left side, `->` ends it unless
 /// another arrow follows.
-fn name(text: &str, left_side: bool) -> Option<(&str, &str)> {
+pub(super) fn name(text: &str, left_side: bool) -> Option<(&str, &str)> {
     let continues = |c: char| {
         starts_name(c) || matches!(c, '^' | '<' | '>' | '-') || (c > '\u{2ff}' && crate::text::is_name_char(c))
     };
@@ -26,15 +40,48 @@ fn name(text: &str, left_side: bool) -> Option<(&str, &str)> {
     text.starts_with(starts_name).then(|| (&text[..end], text[end..].trim_start()))
 }
 
+/// The left sides that NLTK writes but cannot read, such as `PRP$`, `-NONE-`, `,`, `S@$@A` and `S|<NP-VP>`.
+fn odd_names(text: &str) -> HashSet<&str> {
+    let odd_name = |(_, line)| {
+        let (first, rest) = str::trim_start(line).split_once(char::is_whitespace)?;
+        let is_odd = name(first, false).is_none_or(|(_, rest)| !rest.is_empty())
+            && !first.starts_with(['\'', '"', '#', '%', '|', '“', '‘'])
+            && !first.replace("|<", "").contains(['[', '|', '→'])
+            && (first.contains('<') || !first.contains("->"));
+        (is_odd && ["->", "→"].iter().any(|arrow| rest.trim_start().starts_with(arrow))).then_some(first)
+    };
+    numbered(text).filter_map(odd_name).collect()
+}
+
+/// Whether `[…` after a name holds features, as in `NP[NUM=?n]`, and not a weight.
+fn has_features(text: &str) -> bool {
+    let inner = text.strip_prefix('[').map(|rest| rest.split(']').next().unwrap_or(rest));
+    inner.is_some_and(|inner| {
+        inner.contains(char::is_alphabetic) && !inner.trim().starts_with(|c: char| c.is_ascii_digit() || c == '.')
+    })
+}
+
 #[derive(Default)]
-struct Reader {
+struct Reader<'a> {
+    odd_names: HashSet<&'a str>,
     start: Option<String>,
     rules: Vec<Rule>,
     /// The rules that were given no weight.
     unweighted: Vec<usize>,
 }
 
-impl Reader {
+impl Reader<'_> {
+    /// As [`name`], where an odd name counts too if space or the end follows it.
+    fn name<'t>(&self, text: &'t str, left_side: bool) -> Option<(&'t str, &'t str)> {
+        if !self.odd_names.is_empty() {
+            let (first, rest) = text.split_at(text.find(char::is_whitespace).unwrap_or(text.len()));
+            if self.odd_names.contains(first) {
+                return Some((first, rest.trim_start()));
+            }
+        }
+        name(text, left_side)
+    }
+
     fn line(&mut self, line: &str, number: usize) -> Result<()> {
         let fault = |piece: &str, cause: &str| at(line, piece, Error::input(cause));
         let text = line.trim();
@@ -45,12 +92,15 @@ impl Reader {
             let start =
                 directive.trim_start().strip_prefix("start").filter(|rest| rest.starts_with(char::is_whitespace));
             let start = start
-                .and_then(|rest| name(rest.trim_start(), false))
+                .and_then(|rest| self.name(rest.trim_start(), false))
                 .filter(|(_, rest)| rest.is_empty() || rest.starts_with('#'));
             self.start = Some(start.ok_or_else(|| fault(text, "the only directive is `%start NAME`"))?.0.into());
             return Ok(());
         }
-        let (lhs, rest) = name(text, true).ok_or_else(|| fault(text, "expected a nonterminal"))?;
+        let (lhs, rest) = self.name(text, true).ok_or_else(|| fault(text, "expected a nonterminal"))?;
+        if has_features(rest) {
+            return Err(fault(rest, FEATURES));
+        }
         let mut rest =
             rest.strip_prefix("->").or(rest.strip_prefix('→')).ok_or_else(|| fault(rest, "expected `->`"))?;
         let (mut premises, mut symbols, mut weight) = (Vec::new(), Vec::new(), None);
@@ -78,7 +128,14 @@ impl Reader {
                 }
                 Some(_) => {
                     let expected = "expected a nonterminal, a terminal in straight quotes, a [weight] or `|`";
-                    let (premise, after) = name(rest, false).ok_or_else(|| fault(rest, expected))?;
+                    let (premise, after) = self.name(rest, false).ok_or_else(|| match rest.chars().next() {
+                        Some('∅') => fault(rest, "for an empty rule, write nothing after the arrow or `|`"),
+                        Some('?') if line.contains("/?") => fault(rest, FEATURES),
+                        _ => fault(rest, expected),
+                    })?;
+                    if has_features(after) && (rest[premise.len()..].starts_with('[') || after.contains('=')) {
+                        return Err(fault(after, FEATURES));
+                    }
                     symbols.push(Symbol::Variable(premises.len(), 0));
                     premises.push(premise);
                     rest = after;
@@ -108,7 +165,7 @@ impl Reader {
 impl Grammar {
     /// Reads NLTK's format for a CFG or PCFG.
     pub fn from_nltk(text: &str) -> Result<Self> {
-        let (mut reader, mut lines) = (Reader::default(), numbered(text));
+        let (mut reader, mut lines) = (Reader { odd_names: odd_names(text), ..Reader::default() }, numbered(text));
         while let Some((number, line)) = lines.next() {
             let mut line = std::borrow::Cow::Borrowed(line);
             while let Some(head) = line.trim_end().strip_suffix('\\').filter(|head| !head.trim_start().starts_with('#'))
@@ -117,7 +174,8 @@ impl Grammar {
                 line.to_mut().truncate(length);
                 line.to_mut().extend([" ", lines.next().map_or("", |(_, next)| next)]);
             }
-            reader.line(&line, number).map_err(|error| error.on_line(number))?;
+            let advise = |error| if has_inner_apostrophe(&line) { advised(&error, APOSTROPHE) } else { error };
+            reader.line(&line, number).map_err(|error| advise(error).on_line(number))?;
         }
         let first = reader.rules.first().ok_or_else(|| Error::input("the grammar has no rule"))?;
         let start = reader.start.take().unwrap_or_else(|| first.lhs().into());
@@ -126,37 +184,5 @@ impl Grammar {
             reader.drop_unweighted()?;
         }
         Self::build(&[start], reader.rules, weighted)
-    }
-
-    /// Writes NLTK's format, with weights unless all are 1. It fails unless the grammar is
-    /// context-free with one start symbol, and the format can spell its symbols.
-    pub fn to_nltk(&self) -> Result<String> {
-        let unwritable = |what: &str| Error::unsupported(format!("NLTK's format cannot hold {what}"));
-        let spell = |text: &str| match name(text, false) {
-            Some((name, _)) if name == text => Ok(text.to_owned()),
-            _ => Err(unwritable(&format!("the nonterminal {}", quote(text)))),
-        };
-        let [start] = self.starts() else { return Err(unwritable("several start symbols")) };
-        if self.rules().is_empty() {
-            return Err(unwritable("a grammar with no rule"));
-        }
-        let weighted = self.rules().iter().any(|rule| rule.weight != Weight::ONE);
-        let mut text = format!("%start {}\n", spell(start)?);
-        for rule in self.rules() {
-            if !rule.is_context_free() {
-                return Err(unwritable("a rule that is not context-free"));
-            }
-            text += &(spell(rule.lhs())? + " ->");
-            for symbol in &rule.components[0] {
-                let _ = match symbol {
-                    Symbol::Variable(premise, _) => write!(text, " {}", spell(&rule.premises[*premise])?),
-                    Symbol::Terminal(word) if !word.contains(['\'', '\n', '\r']) => write!(text, " '{word}'"),
-                    Symbol::Terminal(word) if !word.contains(['"', '\n', '\r']) => write!(text, " \"{word}\""),
-                    Symbol::Terminal(word) => return Err(unwritable(&format!("the terminal {}", quote(word)))),
-                };
-            }
-            text += &if weighted { format!(" [{}]\n", rule.weight) } else { "\n".into() };
-        }
-        Ok(text)
     }
 }

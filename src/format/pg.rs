@@ -6,7 +6,7 @@ use std::str::FromStr;
 
 use super::lexicon::{Line, alternatives, expect_end, read_line, take_weight, unknown_directive, write_word};
 use crate::error::quote;
-use crate::limits::check_entries;
+use crate::limits::check_listed_entries;
 use crate::pregroup::{Dictionary, Entry, Order};
 use crate::text::{at, numbered};
 use crate::{Error, Result, Weight};
@@ -38,7 +38,7 @@ impl Reader {
             Line::Entry(words, rest) => {
                 let entries = read_entries(line, rest)?;
                 self.entries += words.len() * entries.len();
-                check_entries(self.entries)?;
+                check_listed_entries(self.entries)?;
                 for word in words {
                     if word.contains(char::is_whitespace) {
                         return Err(Error::input(format!("{} has a space, so no word can match it", quote(&word))));

@@ -1,16 +1,38 @@
-//! rustomata's grammars: `.pmcfg`.
+//! rustomata's grammars: `.pmcfg` or `.mcfg`, and its own `.cfg`.
 
 use std::fmt::Write;
 use std::sync::Arc;
 
 use super::lexicon::read_quoted;
 use crate::draw::visible;
-use crate::lcfrs::{Grammar, Reduct, Rule, Symbol};
+use crate::lcfrs::{Grammar, Rule, Symbol};
 use crate::text::{at, numbered};
 use crate::{Error, Result, Weight};
 
 fn ends_token(c: char) -> bool {
     c.is_whitespace() || "\\\"-→,;)]%#".contains(c)
+}
+
+/// Whether a terminal would act on this character, and not show it.
+pub(super) fn is_hidden(c: char) -> bool {
+    !c.is_ascii_graphic() && matches!(visible(c.encode_utf8(&mut [0; 4])), std::borrow::Cow::Owned(_))
+}
+
+/// What stands between quotes, with its escapes undone. Besides rustomata's two there is `\u{1b}`, for what is hidden.
+fn unescaped(mut written: &str) -> String {
+    let mut meant = String::new();
+    while let Some((before, after)) = written.split_once('\\') {
+        let code = after.strip_prefix("u{").and_then(|rest| {
+            let (digits, rest) = rest.split_at(rest.bytes().take_while(u8::is_ascii_hexdigit).count());
+            let hidden = char::from_u32(u32::from_str_radix(digits, 16).ok()?).filter(|&c| is_hidden(c))?;
+            Some((hidden, rest.strip_prefix('}')?))
+        });
+        let plain = ['"', '\\'].into_iter().find_map(|c| Some((c, after.strip_prefix(c)?)));
+        let (c, rest) = code.or(plain).unwrap_or(('\\', after));
+        meant.extend(before.chars().chain([c]));
+        written = rest;
+    }
+    meant + written
 }
 
 struct Cursor<'a> {
@@ -33,8 +55,9 @@ impl Cursor<'_> {
     fn token(&mut self) -> Result<String> {
         self.rest = self.rest.trim_start();
         if self.rest.starts_with('"') {
-            let (token, rest) = read_quoted(self.rest).ok_or_else(|| self.expected("a closing `\"`"))?;
+            let (_, rest) = read_quoted(self.rest).ok_or_else(|| self.expected("a closing `\"`"))?;
             let written = &self.rest[1..self.rest.len() - rest.len() - 1];
+            let token = unescaped(written);
             self.spellings.extend((written != token).then(|| (written.into(), token.clone())));
             self.rest = rest;
             return Ok(token);
@@ -81,14 +104,37 @@ impl Cursor<'_> {
         }
     }
 
+    /// A right side such as `[T a, Nt A]`.
+    fn context_free(&mut self) -> Result<(Vec<Vec<Symbol>>, Vec<String>)> {
+        let symbols = self.list("[", "]", |cursor| match cursor.eat("Nt") {
+            true => Ok((true, cursor.token()?)),
+            false if cursor.eat("T") => Ok((false, cursor.token()?)),
+            false => Err(cursor.expected("`Nt name`, `T word`, or a component in `[` and `]`")),
+        })?;
+        if self.rest.trim_start().starts_with('(') {
+            return Err(self.expected("no premises, unless each component has its own `[` and `]`"));
+        }
+        let (mut component, mut premises) = (Vec::new(), Vec::new());
+        for (is_nonterminal, name) in symbols {
+            component.push(if is_nonterminal { Symbol::Variable(premises.len(), 0) } else { Symbol::word(&name) });
+            premises.extend(is_nonterminal.then_some(name));
+        }
+        Ok((vec![component], premises))
+    }
+
     /// The rule, and whether it has a weight. What follows it is ignored, as rustomata does.
     fn rule(&mut self) -> Result<(Rule, bool)> {
         let lhs = self.token()?;
         if !["→", "->", "=>"].iter().any(|arrow| self.eat(arrow)) {
             return Err(self.expected("`->`"));
         }
-        let components = self.list("[", "]", |cursor| cursor.list("[", "]", Self::symbol))?;
-        let premises = self.list("(", ")", Self::token)?;
+        let mut marks = self.rest.chars().filter(|c| !c.is_whitespace()).skip(1);
+        let (components, premises) = match (marks.next(), marks.next()) {
+            (Some('['), _) | (Some(']'), Some('(')) => {
+                (self.list("[", "]", |cursor| cursor.list("[", "]", Self::symbol))?, self.list("(", ")", Self::token)?)
+            }
+            _ => self.context_free()?,
+        };
         let rule = Rule::new(&lhs, &premises.iter().map(String::as_str).collect::<Vec<_>>(), components);
         if !self.eat("#") {
             return Ok((rule, false));
@@ -99,8 +145,13 @@ impl Cursor<'_> {
 }
 
 fn token(text: &str) -> String {
-    if text.is_empty() || text.contains(ends_token) || text.starts_with("initial:") {
-        format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\""))
+    if text.is_empty() || text.contains(|c| ends_token(c) || is_hidden(c)) || text.starts_with("initial:") {
+        let escaped = |c: char| match c {
+            '"' | '\\' => format!("\\{c}"),
+            _ if is_hidden(c) => c.escape_unicode().to_string(),
+            _ => c.into(),
+        };
+        format!("\"{}\"", text.chars().map(escaped).collect::<String>())
     } else {
         text.into()
     }
@@ -110,7 +161,7 @@ fn token(text: &str) -> String {
 const GAPPED: &str = "% components never touch";
 
 impl Grammar {
-    /// Reads rustomata's format for a PMCFG that neither copies nor drops a component.
+    /// Reads rustomata's format for a CFG, or for a PMCFG that neither copies nor drops a component.
     pub fn from_pmcfg(text: &str) -> Result<Self> {
         let (mut starts, mut rules, mut spellings, mut weighted) = (Vec::new(), Vec::new(), Vec::new(), false);
         for (number, line) in numbered(text) {
@@ -159,19 +210,5 @@ impl Grammar {
             text += &if rule.weight == Weight::ONE { "\n".into() } else { format!(" # {}\n", rule.weight) };
         }
         text
-    }
-}
-
-impl Reduct {
-    /// The grammar as a file, with the origins in comments, and the extension of its format:
-    /// `"pcfg"` if the original was a CFG or a pregroup grammar and NLTK can spell it, or `"pmcfg"`.
-    pub fn to_file(&self) -> (String, &'static str) {
-        let (rules, comment, extension) = match self.grammar.to_nltk() {
-            Ok(rules) if !self.grammar.prefers_pmcfg => (rules, '#', "pcfg"),
-            _ => (self.grammar.to_pmcfg(), '%', "pmcfg"),
-        };
-        let origins =
-            self.origins.iter().map(|(name, origin)| format!("{comment} {} = {}\n", visible(name), visible(origin)));
-        (rules + &origins.collect::<String>(), extension)
     }
 }

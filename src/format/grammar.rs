@@ -1,0 +1,187 @@
+//! Opening a grammar of any format, with the doubts that it raises.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use super::lexicon::{Line, read_line};
+use super::lint::lint;
+use crate::error::quote;
+use crate::limits::FILE;
+use crate::tagger::Model;
+use crate::text::{Encoding, Lines, extension, numbered, unzip};
+use crate::{Error, Grammar, Result, Warning, lcfrs};
+
+pub(super) const EXTENSIONS: [&str; 9] = ["pg", "lambek", "cfg", "pcfg", "pmcfg", "mcfg", "rules", "model", "fcfg"];
+
+pub(super) const FEATURES: &str = "a feature grammar needs unification, and is not read; write it out as a plain CFG";
+
+/// Reads grammars as [`Grammar::open`] does, with options, and says what in them looks like a slip.
+///
+/// ```
+/// use underlink::format::GrammarReader;
+///
+/// let loaded = GrammarReader::default().read("S -> NP 'hums'\nNp -> 'Ida'")?;
+/// assert_eq!(loaded.format, "cfg");
+/// assert_eq!(loaded.warnings[0].to_string(), "line 1: `NP` has no rule; did you mean `Np`?");
+/// # Ok::<(), underlink::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct GrammarReader {
+    format: Option<String>,
+    encoding: Option<Encoding>,
+    lexicon: Option<PathBuf>,
+}
+
+/// A grammar, and what it was read from.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct LoadedGrammar {
+    /// The grammar.
+    pub grammar: Grammar,
+    /// A guessed encoding, and what [`Grammar::warnings`] finds, each with its place.
+    pub warnings: Vec<Warning>,
+    /// The extension of its format, such as `"pg"`.
+    pub format: String,
+    /// Its text, which is empty for a model.
+    pub text: String,
+    /// The text of a disco-dop grammar's lexicon.
+    pub lexicon: Option<String>,
+}
+
+impl GrammarReader {
+    /// The extension of the format, in place of the file's own. With neither, the text shows it.
+    #[must_use]
+    pub fn format(self, format: Option<&str>) -> Self {
+        Self { format: format.map(|format| format.trim_start_matches('.').to_lowercase()), ..self }
+    }
+
+    /// The encoding of files that are not UTF-8.
+    #[must_use]
+    pub fn encoding(self, encoding: Option<Encoding>) -> Self {
+        Self { encoding, ..self }
+    }
+
+    /// The lexicon of a grammar of disco-dop or BitPar.
+    #[must_use]
+    pub fn lexicon(self, lexicon: Option<PathBuf>) -> Self {
+        Self { lexicon, ..self }
+    }
+
+    /// Reads a file or pipe, once. `english` and `english-small` are the built-in models.
+    pub fn open(&self, path: impl AsRef<Path>) -> Result<LoadedGrammar> {
+        let path = path.as_ref();
+        if let Some(model) = path.to_str().filter(|_| self.lexicon.is_none()).and_then(Model::built_in) {
+            return model.map(LoadedGrammar::model);
+        }
+        let own = Some(extension(path)).filter(|own| EXTENSIONS.contains(&own.as_str()));
+        let reader = Self { format: self.format.clone().or(own), ..self.clone() };
+        let file = File::open(path).map_err(|error| Error::from(error).in_file(path.display()))?;
+        reader.stream(file, &path.display().to_string())
+    }
+
+    /// Reads a stream, which errors and warnings call `name`.
+    pub fn stream(&self, source: impl Read + Send + 'static, name: &str) -> Result<LoadedGrammar> {
+        let read = || {
+            if self.format.as_deref() == Some("model") && self.lexicon.is_none() {
+                let mut bytes = Vec::new();
+                if unzip(source)?.take(FILE as u64 + 1).read_to_end(&mut bytes)? > FILE {
+                    return Err(Error::limit(format!("the file is larger than {} MiB", FILE >> 20)));
+                }
+                return Model::from_bytes(&bytes).map(LoadedGrammar::model);
+            }
+            let mut lines = Lines::new_as(source, self.encoding)?;
+            let mut loaded = self.read(lines.rest()?)?;
+            loaded.warnings.splice(..0, lines.take_warning());
+            loaded.warnings = loaded.warnings.into_iter().map(|warning| warning.in_file(name)).collect();
+            Ok(loaded)
+        };
+        read().map_err(|error: Error| error.in_file(name))
+    }
+
+    /// Reads a text.
+    pub fn read(&self, text: impl Into<String>) -> Result<LoadedGrammar> {
+        let text = text.into();
+        if let Some(path) = &self.lexicon {
+            let mut lines = Lines::open_as(path, self.encoding)?;
+            let lexicon = lines.rest().map_err(|error| error.in_file(path.display()))?;
+            let grammar = Grammar::Lcfrs(lcfrs::Grammar::from_named_discodop(&text, &lexicon, path.display())?);
+            let warnings = Vec::from_iter(lines.take_warning().map(|warning| warning.in_file(path.display())));
+            return Ok(LoadedGrammar { grammar, warnings, format: "rules".into(), text, lexicon: Some(lexicon) });
+        }
+        let format = self.format.as_deref().or_else(|| likely_format(&text));
+        // The error of a dictionary at least has a place.
+        let format = format
+            .map_or_else(|| read_grammar(&text, "pg").map(|_| "pg"), Ok)
+            .map_err(|error| advised(&error, &format!("if this is no dictionary, {}", choices())))?;
+        let grammar = read_grammar(&text, format)?;
+        Ok(LoadedGrammar { warnings: lint(&grammar, &text), grammar, format: format.into(), text, lexicon: None })
+    }
+}
+
+impl LoadedGrammar {
+    fn model(model: Model) -> Self {
+        let (grammar, format) = (Grammar::Model(model), "model".into());
+        Self { grammar, warnings: Vec::new(), format, text: String::new(), lexicon: None }
+    }
+}
+
+fn choices() -> &'static str {
+    "use .pg, .lambek, .cfg, .pcfg, .pmcfg, .mcfg, .rules or .model, or give one to --grammar-format"
+}
+
+fn is_rustomata(text: &str) -> bool {
+    text.contains("initial:")
+        && numbered(text).any(|(_, line)| {
+            line.trim_start().strip_prefix("initial:").is_some_and(|rest| rest.trim_start().starts_with('['))
+        })
+}
+
+/// The format that a text's first rule or entry is in.
+fn likely_format(text: &str) -> Option<&'static str> {
+    if is_rustomata(text) {
+        return Some("pmcfg");
+    }
+    let is_lambek = |(_, line)| match read_line(line) {
+        Ok(Line::Entry(_, rest) | Line::Directive("%target" | "%unknown", rest)) => {
+            rest.contains(['/', '\\', '*', '='])
+        }
+        Ok(Line::Directive(name, _)) => matches!(name, "%type" | "%notation" | "%allow-empty"),
+        _ => false,
+    };
+    let (_, first) = numbered(text).find(|(_, line)| !matches!(read_line(line), Ok(Line::Blank)))?;
+    match read_line(first) {
+        Ok(Line::Directive("%start" | "%", _)) => Some("cfg"),
+        Ok(_) => Some(if numbered(text).any(is_lambek) { "lambek" } else { "pg" }),
+        Err(_) => (first.contains("->") || first.contains('→')).then_some("cfg"),
+    }
+}
+
+/// Reads a text in the format that has this extension.
+pub(crate) fn read_grammar(text: &str, extension: &str) -> Result<Grammar> {
+    let (grammar, family) = match extension {
+        "pg" => (text.parse().map(Grammar::Pregroup), "pg"),
+        "lambek" => (text.parse().map(Grammar::Lambek), "lambek"),
+        "cfg" | "pcfg" if !is_rustomata(text) => (lcfrs::Grammar::from_nltk(text).map(Grammar::Lcfrs), "cfg"),
+        "cfg" | "pcfg" | "pmcfg" | "mcfg" => (lcfrs::Grammar::from_pmcfg(text).map(Grammar::Lcfrs), "pmcfg"),
+        "fcfg" => return Err(Error::input(FEATURES)),
+        "rules" => return Err(Error::input("disco-dop's rules need their lexicon; give it with --lexicon")),
+        _ => {
+            let cause = format!("the extension {} names no grammar format; {}", quote(extension), choices());
+            return Err(Error::input(cause));
+        }
+    };
+    grammar.map_err(|error| match likely_format(text) {
+        Some(likely) if likely != family && read_grammar(text, likely).is_ok() => {
+            advised(&error, &format!("this is a .{likely} grammar, and was read as .{extension}"))
+        }
+        _ => error,
+    })
+}
+
+/// The error with some advice after its cause.
+pub(super) fn advised(error: &Error, advice: &str) -> Error {
+    let advised = Error::new(error.kind(), format!("{}; {advice}", error.cause()));
+    let advised = error.line().into_iter().fold(advised, Error::on_line);
+    error.column().into_iter().fold(advised, |advised, column| advised.after(&" ".repeat(column - 1)))
+}

@@ -1,0 +1,95 @@
+//! JSON that is not one value a line: an array of sentences, or objects that were pretty-printed.
+//!
+//! This only finds where each value begins and ends, so that a bad one costs no other its answer.
+
+use super::Record;
+use crate::limits::LINE;
+use crate::text::Lines;
+use crate::{Error, Result};
+
+#[derive(Default)]
+pub(crate) struct JsonValues {
+    /// The current line, its number, and how many of its bytes and characters are used.
+    text: String,
+    line: usize,
+    used: (usize, usize),
+    /// The line of the `[` that is still open.
+    array: Option<usize>,
+    has_failed: bool,
+}
+
+impl JsonValues {
+    /// Whether lines that begin so need this reader. `is_json` is what the file's name says.
+    pub fn are_in(sample: &[(usize, &str)], is_json: bool) -> bool {
+        let Some((_, first)) = sample.first() else { return false };
+        let mut marks = sample.iter().flat_map(|(_, text)| text.chars()).filter(|c| !c.is_whitespace());
+        let has_key = || sample.iter().any(|(_, text)| text.contains("\"words\"") || text.contains("\"types\""));
+        match (marks.next(), marks.next()) {
+            (Some('['), Some('{')) => is_json || has_key(),
+            (Some('['), None | Some(']')) => is_json,
+            (Some('{'), Some('"')) => first.trim() == "{" && (is_json || has_key()),
+            _ => false,
+        }
+    }
+
+    /// The next character, with a line feed at the end of each line.
+    fn take(&mut self, lines: &mut Lines) -> Result<Option<char>> {
+        if self.used.0 == self.text.len() {
+            let Some((line, text)) = lines.next().transpose()? else { return Ok(None) };
+            (self.line, self.text, self.used) = (line, text + "\n", (0, 0));
+        }
+        let next = self.text[self.used.0..].chars().next();
+        self.used = (self.used.0 + next.map_or(0, char::len_utf8), self.used.1 + 1);
+        Ok(next)
+    }
+
+    fn value(&mut self, lines: &mut Lines) -> Result<Option<Record>> {
+        loop {
+            match (self.take(lines)?, self.array) {
+                (None, None) => return Ok(None),
+                (None, Some(line)) => return Err(Error::input("this is not JSON: a `[` is never closed").on_line(line)),
+                (Some('{'), _) => return self.object(lines).map(Some),
+                (Some('['), None) => self.array = Some(self.line),
+                (Some(']'), Some(_)) => self.array = None,
+                (Some(c), _) if c == ',' || c.is_whitespace() => {}
+                _ => return Err(Error::input("expected an object with \"words\" and \"types\"").on_line(self.line)),
+            }
+        }
+    }
+
+    /// The object whose `{` was just taken, on one line.
+    fn object(&mut self, lines: &mut Lines) -> Result<Record> {
+        let mut record = Record::raw(self.line, "{".into());
+        record.indent = self.used.1 - 1;
+        let (mut depth, mut length, mut in_string, mut is_escaped) = (1usize, 1, false, false);
+        while depth > 0 {
+            let unclosed = || Error::input("this is not JSON: a `{` is never closed").on_line(record.line);
+            let c = self.take(lines)?.ok_or_else(unclosed)?;
+            match c {
+                '\n' if in_string => {
+                    return Err(Error::input("this is not JSON: a `\"` is never closed").on_line(self.line));
+                }
+                '\n' => record.breaks.push(length + 1),
+                '"' if !is_escaped => in_string = !in_string,
+                '{' if !in_string => depth += 1,
+                '}' if !in_string => depth -= 1,
+                _ => {}
+            }
+            is_escaped = in_string && c == '\\' && !is_escaped;
+            record.text.push(if c == '\n' { ' ' } else { c });
+            length += 1;
+            if record.text.len() > LINE {
+                return Err(Error::limit(format!("the object is longer than {} MiB", LINE >> 20)).on_line(record.line));
+            }
+        }
+        Ok(record)
+    }
+
+    /// The next object. Once the brackets go wrong nothing more can be found, so an error is the last.
+    pub fn next(&mut self, lines: &mut Lines) -> Option<Result<Record>> {
+        if self.has_failed {
+            return None;
+        }
+        self.value(lines).inspect_err(|_| self.has_failed = true).transpose()
+    }
+}

@@ -1,0 +1,106 @@
+//! One sentence of the input, and doubts that it is one.
+
+use std::path::Path;
+
+use crate::error::quote;
+use crate::text::{extension, split_sentences};
+use crate::{Budget, Error, Query, Sentence, Warning, WarningKind};
+
+/// A sentence as a file has it: text, or a tagged sentence in JSON.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Record {
+    /// The line on which it begins, from 1.
+    pub line: usize,
+    /// The sentence.
+    pub text: String,
+    /// The other fields of its row in a table, by header, or by number where there is none.
+    pub columns: Vec<(String, String)>,
+    /// Doubts about the file that arose as this was read.
+    pub(crate) noticed: Vec<Warning>,
+    /// For the first of some lines that look like a table, the column with the most words.
+    pub(crate) likely_column: Option<usize>,
+    /// Whether it was given as one sentence of text, and so may be several, or none.
+    pub(crate) is_unchecked: bool,
+    /// For JSON from within a larger value: the characters before it on its line, and where its later lines begin.
+    pub(crate) indent: usize,
+    pub(crate) breaks: Vec<usize>,
+}
+
+impl Record {
+    /// A sentence of text that comes from no file.
+    pub fn new(text: impl Into<String>) -> Self {
+        Self { is_unchecked: true, ..Self::raw(1, text.into()) }
+    }
+
+    pub(crate) fn raw(line: usize, text: String) -> Self {
+        Self { line, text, ..Self::default() }
+    }
+
+    /// Moves an error in [`text`](Self::text) to its place in the file.
+    pub fn place(&self, error: Error) -> Error {
+        let Some(column) = error.column().filter(|_| self.indent > 0 || !self.breaks.is_empty()) else {
+            return error.on_line(self.line);
+        };
+        let below = self.breaks.partition_point(|&start| start < column);
+        let before = if below == 0 { self.indent + column - 1 } else { column - 1 - self.breaks[below - 1] };
+        Error::new(error.kind(), error.cause()).on_line(self.line + below).after(&" ".repeat(before))
+    }
+
+    /// Doubts that the input was read as it was meant, given the `sentence` that was made of it, if any.
+    ///
+    /// A model parses anything, so text that looks like a table, several sentences or the name of a file is always in
+    /// doubt. With any other grammar it is only if it has no parse, which takes `budget` to find.
+    pub fn warnings(&self, sentence: Option<&Sentence>, budget: &Budget) -> Vec<Warning> {
+        let table = self.likely_column.map(|column| {
+            let cause = "this looks like a table, and every field was read as words; choose the sentences";
+            Warning::new(WarningKind::Table, format!("{cause}, as with --column {column}"))
+        });
+        let mut doubts = Vec::from_iter(table);
+        if self.is_unchecked && !self.text.trim_start().starts_with('{') {
+            doubts.extend(file_name(self.text.trim()).or_else(|| several_sentences(&self.text)));
+        }
+        let is_vouched_for = |sentence: &Sentence| {
+            !matches!(sentence, Sentence::Pregroup(sentence) if sentence.is_scored)
+                && sentence.parse(&Query::new().best(0).budget(budget.clone())).is_ok_and(|answer| answer.accepted)
+        };
+        if !doubts.is_empty() && sentence.is_some_and(is_vouched_for) {
+            doubts.clear();
+        }
+        [&self.noticed[..], &doubts].concat()
+    }
+}
+
+fn file_name(text: &str) -> Option<Warning> {
+    const LONGEST: usize = 1024;
+    let is_word = !text.contains(char::is_whitespace);
+    let has_extension = text.rsplit_once('.').is_some_and(|(_, last)| !last.is_empty() && !last.contains(' '));
+    if text.len() > LONGEST || !(is_word || has_extension) {
+        return None;
+    }
+    let (path, extension) = (Path::new(text), extension(Path::new(text)));
+    let is_grammar = super::grammar::EXTENSIONS.contains(&extension.as_str());
+    let is_usual = is_grammar || matches!(extension.as_str(), "txt" | "csv" | "tsv" | "json" | "jsonl" | "conllu");
+    ((is_word && is_usual && !text.contains("://")) || path.is_file()).then(|| {
+        let advice = if is_grammar { "to use a grammar, give --grammar" } else { "to read a file, give --input" };
+        Warning::new(WarningKind::FileName, format!("{} was parsed as a sentence; {advice}", quote(text)))
+    })
+}
+
+fn several_sentences(text: &str) -> Option<Warning> {
+    const SAMPLE: usize = 2000;
+    let stops = ['.', '!', '?', '。', '！', '？'];
+    if !text.trim_end_matches(|c: char| !c.is_alphanumeric()).contains(stops) {
+        return None;
+    }
+    let found = split_sentences(&text[..text.char_indices().nth(SAMPLE).map_or(text.len(), |(at, _)| at)]).ok()?;
+    // Speech within a sentence, a heading and a trailing off are no reason to doubt.
+    let is_clause =
+        |part: &str| part.contains('。') || part.split(' ').filter(|w| w.contains(char::is_alphabetic)).count() > 1;
+    let is_whole = |part: &str| part.ends_with(stops) && !part.ends_with("..") && part.matches('"').count() % 2 == 0;
+    let is_pair = |pair: &[String]| is_whole(&pair[0]) && is_clause(&pair[0]) && is_clause(&pair[1]);
+    (found.len() > 2 || found.windows(2).any(is_pair)).then(|| {
+        let cause = "this seems to be several sentences, and was parsed as one; to find them, give --split";
+        Warning::new(WarningKind::SeveralSentences, cause)
+    })
+}

@@ -1,0 +1,131 @@
+//! Files of sentences: one a line, prose, a column of a table, or JSON.
+
+use std::collections::VecDeque;
+
+use super::{JsonValues, Record};
+use crate::text::{Column, Lines, Sentences, Table, likely_column, split_sentences};
+use crate::{Result, Warning};
+
+/// How sentences lie in a file. By default each line that is not blank is one.
+///
+/// ```
+/// use underlink::format::Layout;
+/// use underlink::text::Lines;
+///
+/// let lines = Lines::new("Nr;Satz\n7;Ann sings\n".as_bytes())?;
+/// let record = Layout::default().column(Some("Satz".parse()?)).read(lines)?.next().expect("one row")?;
+/// assert_eq!((record.text.as_str(), record.columns), ("Ann sings", vec![("Nr".into(), "7".into())]));
+/// # Ok::<(), underlink::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Layout {
+    column: Option<Column>,
+    split: bool,
+}
+
+impl Layout {
+    /// The column of a table that holds the sentences. A `.csv` or `.tsv` with a `text` or `sentence` needs none.
+    #[must_use]
+    pub fn column(self, column: Option<Column>) -> Self {
+        Self { column, ..self }
+    }
+
+    /// Whether the text, or each field of the column, is prose whose sentences must be found.
+    #[must_use]
+    pub fn split(self, split: bool) -> Self {
+        Self { split, ..self }
+    }
+
+    /// The sentences in `lines`. It fails if the table has no such column.
+    pub fn read(&self, mut lines: Lines) -> Result<Records> {
+        let extension = lines.extension().to_owned();
+        let is_json = matches!(extension.as_str(), "json" | "jsonl" | "ndjson");
+        let sample = lines.preview();
+        if let Some(mut table) = Table::new(&sample, self.column.as_ref(), &extension)? {
+            let noticed = Vec::from_iter(table.warning.take());
+            return Ok(Records { noticed, split: self.split, ..Records::of(Source::Table(lines, table)) });
+        } else if !self.split && JsonValues::are_in(&sample, is_json) {
+            return Ok(Records::of(Source::Json(lines, JsonValues::default())));
+        }
+        let texts: Vec<&str> = sample.iter().map(|&(_, text)| text).collect();
+        let is_text = !is_json && !texts.first().is_some_and(|text| text.trim_start().starts_with('{'));
+        let likely_column = is_text.then(|| likely_column(&texts)).flatten();
+        let source = if self.split { Source::Prose(Sentences::new(lines)) } else { Source::Lines(lines, is_text) };
+        Ok(Records { likely_column, ..Records::of(source) })
+    }
+}
+
+enum Source {
+    /// Lines, and whether they are meant as sentences of text.
+    Lines(Lines, bool),
+    Prose(Sentences<Lines>),
+    Table(Lines, Table),
+    Json(Lines, JsonValues),
+}
+
+/// The sentences of a file, in constant memory. A bad one is an error, and the rest still come.
+pub struct Records {
+    source: Source,
+    /// Whether each field of a table is prose.
+    split: bool,
+    /// The later sentences of such a field.
+    queued: VecDeque<Record>,
+    noticed: Vec<Warning>,
+    likely_column: Option<usize>,
+}
+
+impl Records {
+    fn of(source: Source) -> Self {
+        Self { source, split: false, queued: VecDeque::new(), noticed: Vec::new(), likely_column: None }
+    }
+
+    /// The lines that are not blank, whatever they hold.
+    pub(crate) fn verbatim(lines: Lines) -> Self {
+        Self::of(Source::Lines(lines, false))
+    }
+
+    /// Whether a line may hold several, so that its number names none of them.
+    pub(crate) fn share_lines(&self) -> bool {
+        self.split || matches!(self.source, Source::Prose(_) | Source::Json(..))
+    }
+
+    fn read(&mut self) -> Option<Result<Record>> {
+        let (record, lines) = match &mut self.source {
+            Source::Lines(lines, is_text) => {
+                let line = lines.find(|line| !line.as_ref().is_ok_and(|(_, text)| text.trim().is_empty()))?;
+                (line.map(|(line, text)| Record { is_unchecked: *is_text, ..Record::raw(line, text) }), lines)
+            }
+            Source::Prose(prose) => (prose.next()?.map(|(line, text)| Record::raw(line, text)), prose.lines_mut()),
+            Source::Table(lines, table) => {
+                let record = |(line, text, columns)| Record { columns, is_unchecked: true, ..Record::raw(line, text) };
+                (table.next(lines)?.map(record), lines)
+            }
+            Source::Json(lines, values) => (values.next(lines)?, lines),
+        };
+        self.noticed.extend(lines.take_warning());
+        Some(record)
+    }
+}
+
+impl Iterator for Records {
+    type Item = Result<Record>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        if let Some(record) = self.queued.pop_front() {
+            return Some(Ok(record));
+        }
+        Some(self.read()?.and_then(|mut record| {
+            if self.split {
+                let found = split_sentences(&record.text).map_err(|error| record.place(error))?;
+                let part = |text| Record { columns: record.columns.clone(), ..Record::raw(record.line, text) };
+                self.queued.extend(found.into_iter().map(part));
+                record = self.queued.pop_front().unwrap_or(record);
+            }
+            Ok(Record {
+                noticed: std::mem::take(&mut self.noticed),
+                likely_column: self.likely_column.take(),
+                ..record
+            })
+        }))
+    }
+}
