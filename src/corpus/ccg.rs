@@ -30,6 +30,39 @@ pub(super) fn read(text: &str) -> Result<Category> {
         .map_err(|error| Error::new(error.kind(), format!("in the category {}: {}", quote(text), error.cause())))
 }
 
+/// How plainly the labels of a sentence are CCG categories, and not parts of speech, word senses or classes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Evidence {
+    None,
+    /// All are among CCG's usual atoms.
+    Atoms,
+    /// One is a function.
+    Slash,
+}
+
+/// From each word and its label.
+pub(super) fn evidence<'a>(pairs: impl Iterator<Item = (&'a str, &'a str)>) -> Evidence {
+    let is_among = |atom: &str, names: &[&str]| {
+        let base = atom.split([':', '[']).next().unwrap_or(atom);
+        names.iter().any(|name| name.eq_ignore_ascii_case(base))
+    };
+    let is_usual = |atom: &str| is_among(atom, &["s", "n", "np", "pp", "pr", "conj", "lrb", "rrb", "lqu", "rqu"]);
+    let is_mark = |text: &str| !text.contains(char::is_alphanumeric);
+    let mut evidence = Evidence::Atoms;
+    for (word, label) in pairs {
+        let is_function = label.contains(['/', '\\'])
+            && !label.contains(' ')
+            && !label.eq_ignore_ascii_case("n/a")
+            && (label.split(['(', ')', '/', '\\']).any(is_usual) || (label.contains('\\') && !is_mark(label)));
+        if is_function {
+            return Evidence::Slash;
+        } else if !(is_usual(label) || (is_mark(label) && is_mark(word))) {
+            evidence = Evidence::None;
+        }
+    }
+    evidence
+}
+
 /// Punctuation is the empty type.
 pub(super) fn pregroup_type(category: &Category) -> Type {
     category.to_pregroup().simples().iter().filter(|simple| simple.base() != MARK).cloned().collect()

@@ -1,6 +1,8 @@
 //! Treebanks as typed, linked sentences, and scores against them.
 
+mod auto;
 mod ccg;
+mod columns;
 mod conllu;
 mod evaluate;
 mod example;
@@ -14,4 +16,4 @@ mod valency;
 
 pub use evaluate::{Evaluation, PhraseScores};
 pub use example::Example;
-pub use read::{Reader, read_corpus};
+pub use read::{Examples, Reader, read_corpus};
