@@ -6,9 +6,9 @@ use std::path::PathBuf;
 use clap::Args;
 use serde_json::json;
 
-use super::input::Input;
+use super::input::{ColumnOption, Input};
 use super::options::{BudgetOptions, GrammarOptions, Plain};
-use super::{Run, Status, tell};
+use super::{Run, Status, Warned, tell};
 use crate::draw::visible;
 use crate::format::read_tagged;
 use crate::pregroup::{Analysis, Survey};
@@ -21,6 +21,8 @@ pub struct Arguments {
     /// A corpus to observe: one sentence a line, or tagged sentences, which need no grammar
     #[arg(short, long, value_name = "CORPUS", required_unless_present = "grammar")]
     input: Option<PathBuf>,
+    #[command(flatten)]
+    column: ColumnOption,
     /// With no corpus, observe all sentences of up to N words [default: what takes about a second]
     #[arg(long, value_name = "N", conflicts_with = "input")]
     max_length: Option<usize>,
@@ -44,13 +46,19 @@ pub fn run(arguments: Arguments) -> Run {
         let length = *length.insert(arguments.max_length.unwrap_or_else(|| dictionary.quick_survey_length()));
         survey = dictionary.survey(length, &budget)?;
     } else {
-        let ((lines, origin), targets) =
-            (Input::open(Vec::new(), arguments.input.as_deref())?.lines(), options.targets()?);
+        let (path, layout) = (arguments.input.as_deref(), arguments.column.layout());
+        options.check_input(path)?;
+        let (lines, origin) = Input::open(Vec::new(), path, options.encoding(), Some(layout))?.lines();
+        let (targets, mut warned) = (options.targets()?, Warned::default());
         for line in lines {
-            let number = line.as_ref().map_or(0, |line| line.0);
-            let sentence = line.and_then(|(_, text)| match &grammar {
-                Some(grammar) if !origin.is_tagged() => options.sentence(grammar, &text, &budget),
-                _ => read_tagged(&text).map(Sentence::Pregroup),
+            let number = line.as_ref().map_or(0, |line| line.line);
+            let sentence = line.and_then(|line| {
+                let sentence = match &grammar {
+                    Some(grammar) if !origin.is_tagged() => options.sentence(grammar, &line.text, &budget),
+                    _ => read_tagged(&line.text).map(Sentence::Pregroup),
+                };
+                warned.warn(&origin.warnings(&line, sentence.as_ref().ok(), &budget));
+                sentence.map_err(|error| line.place(error))
             });
             let observed = sentence.and_then(|sentence| {
                 let Sentence::Pregroup(mut sentence) = sentence else { return Ok(()) };

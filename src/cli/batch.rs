@@ -17,7 +17,8 @@ use serde_json::value::RawValue;
 use super::input::Input;
 use super::options::QueryOptions;
 use super::{Run, Status, tell, warn};
-use crate::report::{Id, write_failure, write_record};
+use crate::format;
+use crate::report::{Format, Id, write_failure, write_record};
 use crate::{Budget, Error, Result, Sentence, Warning, WarningKind};
 
 /// The bytes of one record that are buffered before it streams.
@@ -156,20 +157,20 @@ pub fn run(input: Input, options: &QueryOptions, read: impl Fn(&str, &Budget) ->
         flushes: origin.interactive || io::stdout().is_terminal(),
         check: options.check,
     };
-    let answer = |record: &mut Record, line: Result<(usize, String)>| {
-        let (number, (id, sentence)) = match &line {
-            Ok((number, text)) => (*number, read(text, &query.budget)),
-            Err(error) => (error.line().unwrap_or(0), (None, Err(error.clone()))),
+    let answer = |record: &mut Record, line: Result<format::Record>| {
+        let ((id, sentence), line) = match line {
+            Ok(line) => (read(&line.text, &query.budget), line),
+            Err(error) => ((None, Err(error.clone())), format::Record::raw(error.line().unwrap_or(0), String::new())),
         };
-        let id = id.as_deref().map_or(Id::Line(if origin.is_prose { record.index + 1 } else { number }), Id::Given);
-        let place = |error: Error| origin.place(error, number);
-        let warnings = sentence.iter().flat_map(Sentence::warnings).cloned();
-        let warnings = warnings.map(|warning| warning.in_file(origin.name()).on_line(number)).collect();
-        let written = match sentence.map_err(place) {
-            Ok(sentence) => {
-                let query = query.clone().for_sentence(record.index);
-                write_record(record, options.format, id, &sentence, &query, &place)
+        let id = id.as_deref().map_or(Id::Line(if origin.is_prose { record.index + 1 } else { line.line }), Id::Given);
+        let place = |error: Error| line.place(error).in_file(origin.name());
+        let warnings = origin.warnings(&line, sentence.as_ref().ok(), &query.budget);
+        let (query, sentence) = (query.clone().for_sentence(record.index), sentence.map_err(place));
+        let written = match sentence {
+            _ if options.format == Format::Json => {
+                line.write_json(record, id, &warnings, sentence.as_ref(), &query, &place)
             }
+            Ok(sentence) => write_record(record, options.format, id, &sentence, &query, &place),
             Err(error) => write_failure(record, options.format, id, &error).map(|()| Err(error)),
         };
         Outcome { accepted: written.unwrap_or_else(|error| Err(error.into())), warnings }

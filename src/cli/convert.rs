@@ -6,7 +6,10 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::corpus::{Corpora, Tally};
+use super::input::EncodingOption;
+use super::options::open_grammar;
 use super::{Run, Status};
+use crate::format::GrammarReader;
 use crate::text::extension;
 use crate::{Error, Grammar};
 
@@ -20,13 +23,16 @@ pub struct Arguments {
     /// Keep each category's own type, even where the sentence then has no parse
     #[arg(long)]
     no_repair: bool,
+    #[command(flatten)]
+    encoding: EncodingOption,
 }
 
 pub fn run(arguments: Arguments) -> Run {
     let mut out = BufWriter::new(io::stdout().lock());
+    let encoding = arguments.encoding.encoding;
     let named = Some(arguments.corpora.paths()).filter(|paths| paths.len() == 1 && extension(&paths[0]) == "lambek");
     if let Some(path) = arguments.grammar.or(named.and_then(|mut paths| paths.pop())) {
-        let Grammar::Lambek(lexicon) = Grammar::open(path)? else {
+        let Grammar::Lambek(lexicon) = open_grammar(&GrammarReader::default().encoding(encoding), &path, true)? else {
             return Err(Error::unsupported("the only grammar that converts is a .lambek lexicon").into());
         };
         write!(out, "{}", lexicon.to_pregroup())?;
@@ -34,7 +40,7 @@ pub fn run(arguments: Arguments) -> Run {
         return Ok(Status::Complete);
     }
     let mut tally = Tally::default();
-    let status = arguments.corpora.each(|example| {
+    let status = arguments.corpora.each(encoding, |example| {
         tally.add(&example);
         serde_json::to_writer(&mut out, &example.tagged(!arguments.no_repair)).map_err(io::Error::from)?;
         Ok(writeln!(out)?)

@@ -4,13 +4,13 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::{Run, Status, Stop, tell};
+use super::{Run, Status, Stop, tell, warn};
 use crate::corpus::{Example, Reader};
-use crate::text::Lines;
+use crate::text::{Encoding, Lines};
 
 #[derive(Args)]
 pub struct Corpora {
-    /// Corpora: CoNLL-U, CCG in columns or as word|category, or tagged JSON Lines [default: standard input]
+    /// Corpora: CoNLL-U; CCG in columns, as AUTO or as word|category; or tagged JSON [default: standard input]
     #[arg(value_name = "CORPUS")]
     files: Vec<PathBuf>,
     /// One more corpus
@@ -32,15 +32,16 @@ impl Corpora {
     }
 
     /// Visits every sentence. A bad one, or one on which `visit` fails, is reported and skipped.
-    pub fn each(&self, mut visit: impl FnMut(Example) -> Result<(), Stop>) -> Run {
+    pub fn each(&self, encoding: Option<Encoding>, mut visit: impl FnMut(Example) -> Result<(), Stop>) -> Run {
         let mut status = Status::Complete;
         let reader = Reader::default().plain_nouns(self.plain_nouns).retokenize(self.retokenize);
         for path in self.paths() {
             let (lines, name) = match path.to_str() {
-                Some("-") => (Lines::new(std::io::stdin())?, "<stdin>".into()),
-                _ => (Lines::open(&path)?, path.display().to_string()),
+                Some("-") => (Lines::new_as(std::io::stdin(), encoding)?, "<stdin>".into()),
+                _ => (Lines::open_as(&path, encoding)?, path.display().to_string()),
             };
-            for example in reader.read(lines) {
+            let mut examples = reader.read(lines);
+            for example in examples.by_ref() {
                 let line = example.as_ref().map_or(0, |example| example.line);
                 match example.map_err(Stop::Error).and_then(&mut visit) {
                     Err(Stop::Error(error)) => {
@@ -50,6 +51,7 @@ impl Corpora {
                     other => other?,
                 }
             }
+            examples.warnings().into_iter().for_each(|warning| warn(&warning.in_file(&name)));
         }
         Ok(status)
     }

@@ -25,11 +25,14 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Run {
+    arguments.corpora.paths().iter().try_for_each(|path| arguments.grammar.check_input(Some(path)))?;
     let (grammar, budget, mut scores) = (arguments.grammar.load()?, arguments.budget.budget(), Evaluation::default());
     if !matches!(grammar, Grammar::Model(_) | Grammar::Pregroup(_)) {
         return Err(Error::unsupported("eval needs a .model or a .pg dictionary").into());
     }
-    let status = arguments.corpora.each(|example| Ok(scores.test(&grammar, &example, &budget)?))?;
+    let status = arguments
+        .corpora
+        .each(arguments.grammar.encoding(), |example| Ok(scores.test(&grammar, &example, &budget)?))?;
     let mut shares = vec![
         ("word_accuracy", scores.word_accuracy()),
         ("exact_sentences", scores.exact_sentences()),

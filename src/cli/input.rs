@@ -3,10 +3,33 @@
 use std::io::{self, IsTerminal};
 use std::path::Path;
 
-use crate::text::{Lines, Sentences, extension, numbered};
-use crate::{Error, Result};
+use clap::Args;
 
-type Numbered = Box<dyn Iterator<Item = Result<(usize, String)>> + Send>;
+use crate::format::{Layout, Record, Records};
+use crate::text::{Column, Encoding, Lines, Sentences, extension, numbered};
+use crate::{Budget, Error, Result, Sentence, Warning};
+
+type Numbered = Box<dyn Iterator<Item = Result<Record>> + Send>;
+
+#[derive(Args)]
+pub struct EncodingOption {
+    /// The encoding of files that are not UTF-8, as in windows-1251 or shift_jis [default: detected]
+    #[arg(long, value_name = "NAME")]
+    pub encoding: Option<Encoding>,
+}
+
+#[derive(Args)]
+pub struct ColumnOption {
+    /// The sentences are this column of a table: its name, or its number from 1
+    #[arg(long, value_name = "NAME|N")]
+    pub column: Option<Column>,
+}
+
+impl ColumnOption {
+    pub fn layout(&self) -> Layout {
+        Layout::default().column(self.column.clone())
+    }
+}
 
 pub struct Input {
     lines: Numbered,
@@ -22,20 +45,28 @@ pub struct Origin {
     pub interactive: bool,
     /// Whether someone is typing the lines.
     pub typed: bool,
-    /// Whether sentences are found in prose, and so are numbered by themselves and not by their lines.
+    /// Whether sentences are found in prose or an array, and so are numbered by themselves and not by their lines.
     pub is_prose: bool,
 }
 
 impl Input {
-    /// The arguments if there are any, or else the file, or else standard input.
-    pub fn open(arguments: Vec<String>, path: Option<&Path>) -> Result<Self> {
+    /// The arguments if there are any, or else the file, or else standard input. With no layout, the lines are no text.
+    pub fn open(
+        arguments: Vec<String>,
+        path: Option<&Path>,
+        encoding: Option<Encoding>,
+        layout: Option<Layout>,
+    ) -> Result<Self> {
         if !arguments.is_empty() {
-            return Ok(Self { lines: Box::new((1..).zip(arguments).map(Ok)), origin: Origin::default() });
+            let is_unchecked = layout.is_some();
+            let record = move |(line, text)| Ok(Record { is_unchecked, ..Record::raw(line, text) });
+            return Ok(Self { lines: Box::new((1..).zip(arguments).map(record)), origin: Origin::default() });
         }
         let (lines, origin) = match path.filter(|path| *path != Path::new("-")) {
             Some(path) => {
                 let (name, interactive) = (Some(path.display().to_string()), !path.is_file());
-                (Lines::open(path)?, Origin { name, extension: extension(path), interactive, ..Origin::default() })
+                let origin = Origin { name, extension: extension(path), interactive, ..Origin::default() };
+                (Lines::open_as(path, encoding)?, origin)
             }
             None => {
                 let typed = io::stdin().is_terminal();
@@ -43,35 +74,29 @@ impl Input {
                     super::tell("Type one sentence a line, and Ctrl-D to end.");
                 }
                 let origin = Origin { name: Some("<stdin>".into()), interactive: true, typed, ..Origin::default() };
-                (Lines::new(io::stdin())?, origin)
+                (Lines::new_as(io::stdin(), encoding)?, origin)
             }
         };
-        Ok(Self { lines: Box::new(lines), origin })
+        let records = match layout {
+            Some(layout) => layout.read(lines).map_err(|error| error.in_file(origin.name()))?,
+            None => Records::verbatim(lines),
+        };
+        Ok(Self { origin: Origin { is_prose: records.share_lines(), ..origin }, lines: Box::new(records) })
     }
 
-    /// Reads it as prose. Each argument is a paragraph.
-    pub fn into_sentences(self) -> Self {
-        let Self { mut lines, origin } = self;
-        if origin.name.is_none() {
-            let paragraph = |(number, text): (usize, String)| {
-                numbered(&text)
-                    .map(|(_, line)| line)
-                    .chain([""])
-                    .map(|line| Ok((number, line.into())))
-                    .collect::<Vec<_>>()
-            };
-            lines = Box::new(lines.flatten().flat_map(paragraph));
-        }
-        Self { lines: Box::new(Sentences::new(lines)), origin: Origin { is_prose: true, ..origin } }
+    /// The sentences in arguments that are each a paragraph.
+    pub fn prose(arguments: &[String]) -> Self {
+        let paragraphs = arguments.iter().zip(1..).flat_map(|(text, number)| {
+            numbered(text).map(|(_, line)| line).chain([""]).map(move |line| Ok((number, line.to_owned())))
+        });
+        let sentences = Sentences::new(paragraphs.collect::<Vec<_>>().into_iter());
+        let lines = Box::new(sentences.map(|sentence| sentence.map(|(line, text)| Record::raw(line, text))));
+        Self { lines, origin: Origin { is_prose: true, ..Origin::default() } }
     }
 
-    /// The arguments, or the lines that are not blank, with their numbers.
+    /// The arguments, or the sentences of the file.
     pub fn lines(self) -> (Numbered, Origin) {
-        let is_blank = |line: &Result<(_, String)>| line.as_ref().is_ok_and(|(_, text)| text.trim().is_empty());
-        match self.origin.name {
-            None => (self.lines, self.origin),
-            Some(_) => (Box::new(self.lines.filter(move |line| !is_blank(line))), self.origin),
-        }
+        (self.lines, self.origin)
     }
 }
 
@@ -79,6 +104,13 @@ impl Origin {
     /// Says that `error` is on this line.
     pub fn place(&self, error: Error, line: usize) -> Error {
         error.in_file(self.name()).on_line(line)
+    }
+
+    /// The doubts about a record and its sentence, each with its place.
+    pub fn warnings(&self, record: &Record, sentence: Option<&Sentence>, budget: &Budget) -> Vec<Warning> {
+        let own = sentence.into_iter().flat_map(Sentence::warnings).cloned();
+        let all = record.warnings(sentence, budget).into_iter().chain(own);
+        all.map(|warning| warning.in_file(self.name()).on_line(record.line)).collect()
     }
 
     pub fn name(&self) -> &str {

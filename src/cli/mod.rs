@@ -19,7 +19,7 @@ use std::io::{self, Write};
 
 use clap::{Parser, Subcommand};
 
-use crate::{Error, Warning};
+use crate::{Error, Warning, WarningKind};
 
 /// An exact weighted chart parser.
 #[derive(Parser)]
@@ -89,6 +89,21 @@ fn tell(message: impl std::fmt::Display) {
 
 fn warn(warning: &Warning) {
     tell(format_args!("warning: {warning}"));
+}
+
+/// Gives the first warning of each kind.
+#[derive(Default)]
+struct Warned(Vec<WarningKind>);
+
+impl Warned {
+    fn warn(&mut self, warnings: &[Warning]) {
+        for warning in warnings {
+            if !self.0.contains(&warning.kind()) {
+                self.0.push(warning.kind());
+                warn(warning);
+            }
+        }
+    }
 }
 
 /// Runs a command line, and returns its exit status.

@@ -1,25 +1,32 @@
 //! Options that several commands share.
 
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
-use crate::format::read_entries;
+use super::input::EncodingOption;
+use super::warn;
+use crate::format::{GrammarReader, LoadedGrammar, read_entries};
 use crate::pregroup::Entry;
 use crate::query::Listing;
 use crate::report::Format;
 use crate::tagger::Model;
-use crate::{Budget, Engine, Error, Grammar, Query, Result};
+use crate::text::Encoding;
+use crate::{Budget, Engine, Error, Grammar, Query, Result, WarningKind};
 
 #[derive(Args)]
 pub struct GrammarOptions {
-    /// The grammar: .pg, .lambek, .cfg, .pcfg, .pmcfg, .rules or .model, or english-small [default: english]
+    /// The grammar: .pg, .lambek, .cfg, .pcfg, .pmcfg, .mcfg, .rules or .model; english-small; or - for standard input [default: english]
     #[arg(short, long, value_name = "FILE")]
     pub grammar: Option<PathBuf>,
-    /// The lexicon of a disco-dop grammar
+    /// The grammar's format, where its name does not show it
+    #[arg(long, value_name = "FORMAT", requires = "grammar", ignore_case = true)]
+    #[arg(value_parser = ["pg", "lambek", "cfg", "pcfg", "pmcfg", "mcfg", "rules", "model"])]
+    grammar_format: Option<String>,
+    /// The lexicon of a disco-dop or BitPar grammar
     #[arg(long, value_name = "FILE", requires = "grammar")]
     lexicon: Option<PathBuf>,
     /// A .pg file whose words get exactly its types, while the model types the rest
@@ -34,14 +41,40 @@ pub struct GrammarOptions {
     /// With a .lambek grammar, admit empty antecedents
     #[arg(long, requires = "grammar")]
     allow_empty: bool,
+    #[command(flatten)]
+    encoding: EncodingOption,
+}
+
+/// Opens a grammar, and gives its warnings. Those about its own target matter only if that is kept.
+pub fn open_grammar(reader: &GrammarReader, path: &Path, keeps_target: bool) -> Result<Grammar> {
+    let LoadedGrammar { grammar, warnings, .. } =
+        if path == Path::new("-") { reader.stream(std::io::stdin(), "<stdin>") } else { reader.open(path) }?;
+    warnings.iter().filter(|warning| keeps_target || warning.kind() != WarningKind::Target).for_each(warn);
+    Ok(grammar)
 }
 
 impl GrammarOptions {
+    pub fn encoding(&self) -> Option<Encoding> {
+        self.encoding.encoding
+    }
+
+    /// Fails if the grammar and the sentences would both come from standard input.
+    pub fn check_input(&self, path: Option<&Path>) -> Result<()> {
+        let is_standard = |path: &Path| path == Path::new("-") || path == Path::new("/dev/stdin");
+        if self.grammar.as_deref().is_some_and(is_standard) && path.is_none_or(is_standard) {
+            return Err(Error::input("the grammar takes standard input, so give the sentences in another way"));
+        }
+        Ok(())
+    }
+
     pub fn load(&self) -> Result<Grammar> {
-        let mut grammar = match (&self.grammar, &self.lexicon) {
-            (Some(rules), Some(lexicon)) => Grammar::open_with_lexicon(rules, lexicon)?,
-            (Some(path), None) => Grammar::open(path)?,
-            (None, _) => Grammar::Model(Model::english()?),
+        let reader = GrammarReader::default().encoding(self.encoding());
+        let mut grammar = match &self.grammar {
+            Some(path) => {
+                let reader = reader.clone().format(self.grammar_format.as_deref()).lexicon(self.lexicon.clone());
+                open_grammar(&reader, path, self.target.is_none())?
+            }
+            None => Grammar::Model(Model::english()?),
         };
         match &mut grammar {
             Grammar::Lambek(lexicon) if self.allow_empty => lexicon.set_allow_empty(true),
@@ -49,10 +82,12 @@ impl GrammarOptions {
             _ => {}
         }
         if let Some(path) = &self.overrides {
-            grammar.set_overrides(Grammar::open(path)?).map_err(in_option("--override"))?;
+            grammar.set_overrides(open_grammar(&reader, path, false)?).map_err(in_option("--override"))?;
         }
         if let Some(target) = &self.target {
             grammar.set_target(target).map_err(in_option("--target"))?;
+            let doubts = grammar.warnings().into_iter().filter(|warning| warning.kind() == WarningKind::Target);
+            doubts.for_each(|warning| warn(&warning.in_file("--target")));
         }
         Ok(grammar)
     }

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 
 use clap::Args;
 
-use super::input::Input;
+use super::input::{ColumnOption, Input};
 use super::options::{GrammarOptions, QueryOptions};
 use super::{Run, batch};
 use crate::format::{read_id, read_record};
@@ -16,12 +16,14 @@ pub struct Arguments {
     /// Sentences; with none, they are read from --input or standard input
     #[arg(value_name = "SENTENCE")]
     sentences: Vec<String>,
-    /// A file with one sentence a line, or tagged sentences in .jsonl
+    /// A file with one sentence a line, a table, or tagged sentences in JSON
     #[arg(short, long, value_name = "FILE", conflicts_with = "sentences")]
     input: Option<PathBuf>,
     /// The input is prose: find its sentences. A blank line ends a paragraph, and other line ends are spaces
     #[arg(long)]
     split: bool,
+    #[command(flatten)]
+    column: ColumnOption,
     #[command(flatten)]
     grammar: GrammarOptions,
     #[command(flatten)]
@@ -30,6 +32,11 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments) -> Run {
     let options = &arguments.grammar;
+    if arguments.sentences.is_empty() {
+        options.check_input(arguments.input.as_deref())?;
+    } else if arguments.column.column.is_some() {
+        return Err(Error::input("--column needs a table from --input or standard input").into());
+    }
     // The built-in grammar is loaded only if some line is plain text.
     let (grammar, mut targets) = (OnceLock::new(), None);
     if options.is_given() {
@@ -37,13 +44,17 @@ pub fn run(arguments: Arguments) -> Run {
     } else {
         targets = options.targets()?;
     }
-    let input = Input::open(arguments.sentences, arguments.input.as_deref())?;
+    let input = if arguments.split && !arguments.sentences.is_empty() {
+        Input::prose(&arguments.sentences)
+    } else {
+        let layout = arguments.column.layout().split(arguments.split);
+        Input::open(arguments.sentences, arguments.input.as_deref(), options.encoding(), Some(layout))?
+    };
     let is_text = options.is_given() || arguments.split;
     if is_text && input.origin.is_tagged() {
         let cause = "tagged sentences bring their own types; leave out --grammar, --override and --split";
         return Err(Error::input(cause).into());
     }
-    let input = if arguments.split { input.into_sentences() } else { input };
     let origin = input.origin.clone();
     batch::run(input, &arguments.query, |line, budget| {
         if is_text || !origin.has_tagged(line) {

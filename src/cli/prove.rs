@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::input::Input;
+use super::input::{EncodingOption, Input};
 use super::options::QueryOptions;
 use super::{Run, batch};
 use crate::{Sentence, lambek};
@@ -24,11 +24,13 @@ pub struct Arguments {
     #[arg(long)]
     allow_empty: bool,
     #[command(flatten)]
+    encoding: EncodingOption,
+    #[command(flatten)]
     query: QueryOptions,
 }
 
 pub fn run(arguments: Arguments) -> Run {
-    let input = Input::open(arguments.sequents, arguments.input.as_deref())?;
+    let input = Input::open(arguments.sequents, arguments.input.as_deref(), arguments.encoding.encoding, None)?;
     batch::run(input, &arguments.query, |line, _| {
         let sentence = lambek::Sentence::read(line, arguments.target.clone()).map(|mut sequent| {
             sequent.set_allow_empty(arguments.allow_empty);

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::input::Input;
+use super::input::{EncodingOption, Input};
 use super::options::{QueryOptions, in_option};
 use super::{Run, batch};
 use crate::Sentence;
@@ -29,6 +29,8 @@ pub struct Arguments {
     #[arg(long)]
     intra_word: bool,
     #[command(flatten)]
+    encoding: EncodingOption,
+    #[command(flatten)]
     query: QueryOptions,
 }
 
@@ -36,7 +38,7 @@ pub fn run(arguments: Arguments) -> Run {
     let targets = read_entries(&arguments.target, &arguments.target).map_err(in_option("--target"))?;
     let pairs = arguments.order.as_deref().map_or(Ok(Vec::new()), |order| read_order(order, order));
     let order = pairs.and_then(Order::new).map_err(in_option("--order"))?;
-    let input = Input::open(arguments.types, arguments.input.as_deref())?;
+    let input = Input::open(arguments.types, arguments.input.as_deref(), arguments.encoding.encoding, None)?;
     batch::run(input, &arguments.query, |line, _| {
         let sentence = line.parse().map(|mut sentence: pregroup::Sentence| {
             sentence.set_targets(targets.clone());

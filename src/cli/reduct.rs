@@ -6,7 +6,7 @@ use clap::Args;
 
 use super::options::{BudgetOptions, GrammarOptions};
 use super::{Run, Status, tell, warn};
-use crate::format::read_tagged;
+use crate::format::{Record, read_tagged};
 use crate::{Query, Sentence};
 
 #[derive(Args)]
@@ -28,11 +28,12 @@ pub fn run(arguments: Arguments) -> Run {
     } else {
         options.sentence(&options.load()?, &text, &budget.budget())?
     };
-    sentence.warnings().iter().for_each(warn);
+    Record::new(text).warnings(Some(&sentence), &budget.budget()).iter().chain(sentence.warnings()).for_each(warn);
     let reduct = sentence.reduct(&Query::new().budget(budget.budget()))?;
     if reduct.origins.is_empty() {
         tell("note: the sentence has no parse, so its reduct derives nothing");
     }
+    reduct.format_warning().iter().for_each(warn);
     io::stdout().write_all(reduct.to_file().0.as_bytes())?;
     Ok(Status::Complete)
 }

@@ -1,17 +1,17 @@
 //! `underlink train`
 
 use std::num::NonZeroUsize;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
 
 use super::corpus::{Corpora, Tally};
-use super::input::Input;
+use super::input::{ColumnOption, Input};
 use super::options::{BudgetOptions, GrammarOptions};
-use super::{Run, Status, tell};
+use super::{Run, Status, Warned, tell, warn};
 use crate::Error;
 use crate::learn::{Em, Training};
-use crate::text::extension;
+use crate::text::{check_writable, extension};
 
 #[derive(Args)]
 #[command(mut_arg("grammar", |arg| arg.help("Re-estimate this grammar by EM; the corpora are then raw sentences, one a line")))]
@@ -23,6 +23,8 @@ pub struct Arguments {
     output: PathBuf,
     #[command(flatten)]
     grammar: GrammarOptions,
+    #[command(flatten)]
+    column: ColumnOption,
     /// Passes over the corpus [default: 24 to 60 for a tagger, by its size; 10 for EM]
     #[arg(long, visible_alias = "iterations", value_name = "N")]
     epochs: Option<NonZeroUsize>,
@@ -35,9 +37,7 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments) -> Run {
     // Before minutes of work, not after.
-    if arguments.output.parent().is_some_and(|folder| folder != Path::new("") && !folder.is_dir()) {
-        return Err(Error::input("there is no such folder").in_file(arguments.output.display()).into());
-    }
+    check_writable(&arguments.output)?;
     if arguments.grammar.grammar.is_some() { reestimate(&arguments) } else { train_tagger(&arguments) }
 }
 
@@ -45,8 +45,11 @@ fn train_tagger(arguments: &Arguments) -> Run {
     if extension(&arguments.output) != "model" {
         return Err(Error::input("a tagger's file name must end in .model").in_file(arguments.output.display()).into());
     }
+    if arguments.column.column.is_some() {
+        return Err(Error::input("--column is for the raw sentences that re-estimate a --grammar").into());
+    }
     let (mut examples, mut tally, targets) = (Vec::new(), Tally::default(), arguments.grammar.targets()?);
-    let status = arguments.corpora.each(|example| {
+    let status = arguments.corpora.each(arguments.grammar.encoding(), |example| {
         tally.add(&example);
         examples.push(example);
         Ok(())
@@ -61,15 +64,19 @@ fn train_tagger(arguments: &Arguments) -> Run {
 }
 
 fn reestimate(arguments: &Arguments) -> Run {
+    arguments.corpora.paths().iter().try_for_each(|path| arguments.grammar.check_input(Some(path)))?;
     let (mut em, budget) = (Em::new(arguments.grammar.load()?)?, arguments.budget.budget());
     em.grammar().to_text(&extension(&arguments.output)).map_err(|error| error.in_file(arguments.output.display()))?;
-    let (mut sentences, mut places) = (Vec::new(), Vec::new());
+    let (mut sentences, mut places, mut warned) = (Vec::new(), Vec::new(), Warned::default());
     for path in arguments.corpora.paths() {
-        let (lines, origin) = Input::open(Vec::new(), Some(&path))?.lines();
+        let (encoding, layout) = (arguments.grammar.encoding(), arguments.column.layout());
+        let (lines, origin) = Input::open(Vec::new(), Some(&path), encoding, Some(layout))?.lines();
         for line in lines {
-            let (number, text) = line.map_err(|error| origin.place(error, 0))?;
-            sentences.push(text);
-            places.push((origin.clone(), number));
+            let line = line.map_err(|error| origin.place(error, 0))?;
+            let sentence = arguments.grammar.sentence(em.grammar(), &line.text, &budget);
+            warned.warn(&origin.warnings(&line, sentence.as_ref().ok(), &budget));
+            places.push((origin.clone(), line.line));
+            sentences.push(line.text);
         }
     }
     let place = |error: Error| match error.line().and_then(|number| places.get(number - 1)) {
@@ -89,5 +96,7 @@ fn reestimate(arguments: &Arguments) -> Run {
         ));
     }
     em.grammar().save(&arguments.output)?;
+    let doubt = em.grammar().format_warning(&extension(&arguments.output));
+    doubt.into_iter().for_each(|warning| warn(&warning.in_file(arguments.output.display())));
     Ok(Status::Complete)
 }

@@ -6,8 +6,9 @@ use serde::ser::{Serialize, SerializeMap, Serializer};
 use serde_json::json;
 
 use super::{Id, Workings};
+use crate::format::Record;
 use crate::pregroup::{Simple, Type};
-use crate::{Error, Marginals, Parse, Query, Result, Sentence};
+use crate::{Error, Marginals, Parse, Query, Result, Sentence, Warning};
 
 /// Parses that are held back, so that `accepted` can come early in all but long records.
 const HELD_BACK: usize = 1 << 16;
@@ -57,9 +58,46 @@ pub(super) fn write(
     query: &Query,
     place: &dyn Fn(Error) -> Error,
 ) -> io::Result<Result<bool>> {
-    let mut object = Object::open(out, id)?;
-    object.field("words", sentence.words())?;
-    object.optional("warnings", Some(sentence.warnings()).filter(|warnings| !warnings.is_empty()))?;
+    Record::default().write_json(out, id, sentence.warnings(), Ok(sentence), query, place)
+}
+
+/// The other fields of a row, in their order.
+struct Columns<'a>(&'a [(String, String)]);
+
+impl Serialize for Columns<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.0.iter().map(|(name, value)| (name, value)))
+    }
+}
+
+impl Record {
+    /// Writes the answer for the sentence that was made of this record, or the failure to make one, with its columns.
+    pub(crate) fn write_json(
+        &self,
+        out: &mut dyn Write,
+        id: Id<'_>,
+        warnings: &[Warning],
+        sentence: Result<&Sentence, &Error>,
+        query: &Query,
+        place: &dyn Fn(Error) -> Error,
+    ) -> io::Result<Result<bool>> {
+        let mut object = Object::open(out, id)?;
+        object.optional("columns", (!self.columns.is_empty()).then_some(Columns(&self.columns)))?;
+        object.optional("words", sentence.ok().map(Sentence::words))?;
+        object.optional("warnings", Some(warnings).filter(|warnings| !warnings.is_empty()))?;
+        match sentence {
+            Ok(sentence) => write_answer(object, sentence, query, place),
+            Err(error) => object.fail(error).map(|()| Err(error.clone())),
+        }
+    }
+}
+
+fn write_answer(
+    mut object: Object<'_>,
+    sentence: &Sentence,
+    query: &Query,
+    place: &dyn Fn(Error) -> Error,
+) -> io::Result<Result<bool>> {
     match Workings::new(sentence, query) {
         Workings::None => {}
         Workings::Reduction(r) => {
