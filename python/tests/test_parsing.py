@@ -141,10 +141,17 @@ def test_a_bad_sentence_does_not_cost_the_batch_its_answers(tmp_path):
 
 def test_a_batch_lets_other_threads_run_and_stops_on_ctrl_c():
     types = attachments(400)
+    # A job that a shell starts in the background inherits an ignored SIGINT.
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     # The timer can only fire if the batch has released the interpreter.
-    threading.Timer(0.2, os.kill, [os.getpid(), signal.SIGINT]).start()
-    with pytest.raises(KeyboardInterrupt):
-        underlink.parse_batch([{"words": types, "types": types}] * 2000, count=True)
+    timer = threading.Timer(0.2, os.kill, [os.getpid(), signal.SIGINT])
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            timer.start()
+            underlink.parse_batch([{"words": types, "types": types}] * 20, count=True, threads=2, timeout=2)
+    finally:
+        timer.cancel()
+        signal.signal(signal.SIGINT, previous)
 
 
 def test_reducts_parse_to_the_same_weights():
@@ -226,7 +233,9 @@ def test_analyze():
 
 def test_the_command_and_a_light_import():
     command = Path(sys.executable).with_name("underlink")
-    done = subprocess.run([command, "reduce", "n", "--check", "--format", "json"], capture_output=True, check=False)
+    done = subprocess.run(
+        [command, "reduce", "n", "--check", "--format", "json"], capture_output=True, check=False, timeout=60
+    )
     assert (done.returncode, json.loads(done.stdout)["accepted"]) == (1, False)
     code = "import sys, underlink; assert not {'numpy', 'nltk', 'discopy', 'typing_extensions'} & set(sys.modules)"
-    subprocess.run([sys.executable, "-c", code], check=True)
+    subprocess.run([sys.executable, "-c", code], check=True, timeout=60)
