@@ -21,6 +21,11 @@ pub fn exception<'py>(py: Python<'py>, error: &Error) -> PyResult<Bound<'py, PyA
     py.import("underlink.errors")?.call_method1("_of_kind", fields)
 }
 
+/// The kind and message of each, for `underlink.errors._warn`.
+pub fn doubts(warnings: &[Warning]) -> Vec<(&'static str, String)> {
+    warnings.iter().map(|warning| (warning.kind().name(), warning.to_string())).collect()
+}
+
 /// Gives Python the first warning of each kind.
 pub fn warn<'a>(py: Python<'_>, warnings: impl IntoIterator<Item = &'a Warning>) -> PyResult<()> {
     let mut seen = std::collections::HashSet::new();

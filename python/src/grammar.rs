@@ -3,11 +3,12 @@
 use std::path::PathBuf;
 
 use pyo3::prelude::*;
+use underlink::format::{GrammarReader, LoadedGrammar};
 use underlink::lcfrs::{self, Rule, Symbol};
 use underlink::tagger::Model;
 use underlink::{Error, Result, Weight, lambek, pregroup};
 
-use crate::error::{Outcome, unsupported};
+use crate::error::{Outcome, doubts, unsupported, warn};
 
 #[pyclass(frozen)]
 pub struct Grammar(pub underlink::Grammar);
@@ -23,6 +24,13 @@ enum Yield {
 
 /// The left side, the premises, the components, and the weight.
 type RuleParts = (String, Vec<String>, Vec<Vec<Yield>>, f64);
+
+/// A grammar; its text, format and lexicon; and the kind and message of each warning.
+type Loaded = (Grammar, (String, String, Option<String>), Vec<(&'static str, String)>);
+
+fn loaded(LoadedGrammar { grammar, text, format, lexicon, warnings, .. }: LoadedGrammar) -> Loaded {
+    (Grammar(grammar), (text, format, lexicon), doubts(&warnings))
+}
 
 /// Says whose entry or rule is at fault.
 fn of<T>(name: Option<&str>, read: impl FnOnce() -> Result<T>) -> Result<T> {
@@ -49,11 +57,21 @@ impl Grammar {
     }
 
     #[staticmethod]
-    fn open(py: Python<'_>, path: PathBuf, lexicon: Option<PathBuf>) -> Outcome<Self> {
-        Ok(Self(py.detach(|| match lexicon {
-            Some(lexicon) => underlink::Grammar::open_with_lexicon(path, lexicon),
-            None => underlink::Grammar::open(path),
-        })?))
+    fn open(
+        py: Python<'_>,
+        path: PathBuf,
+        lexicon: Option<PathBuf>,
+        format: Option<&str>,
+        encoding: Option<&str>,
+    ) -> Outcome<Loaded> {
+        let reader = GrammarReader::default().lexicon(lexicon).format(format);
+        let reader = reader.encoding(encoding.map(str::parse).transpose()?);
+        Ok(loaded(py.detach(|| reader.open(path))?))
+    }
+
+    #[staticmethod]
+    fn load(py: Python<'_>, text: &str, format: Option<&str>) -> Outcome<Loaded> {
+        Ok(loaded(py.detach(|| GrammarReader::default().format(format).read(text))?))
     }
 
     #[staticmethod]
@@ -135,6 +153,15 @@ impl Grammar {
             underlink::Grammar::Model(_) => "model",
             _ => "pregroup",
         }
+    }
+
+    fn warnings(&self) -> Vec<(&'static str, String)> {
+        doubts(&self.0.warnings())
+    }
+
+    /// Warns if the format's own tool would refuse this grammar.
+    fn check_format(&self, py: Python<'_>, format: &str) -> PyResult<()> {
+        warn(py, &self.0.format_warning(format))
     }
 
     fn to_text(&self, format: &str) -> Outcome<String> {

@@ -8,13 +8,13 @@ use std::time::Duration;
 
 use pyo3::prelude::*;
 use underlink::corpus::Evaluation;
-use underlink::format::read_tagged;
+use underlink::format::{Layout, Record, read_tagged};
 use underlink::learn::Em;
 use underlink::pregroup::{Dictionary, Survey};
 use underlink::report::Format;
 use underlink::tagger::Model;
-use underlink::text::{Lines, Sentences};
-use underlink::{Budget, Error, Grammar, Query, Result, Sentence, lambek};
+use underlink::text::Lines;
+use underlink::{Budget, Error, Grammar, Query, Result, Sentence, Warning, lambek};
 
 use crate::answer::{Answer, json};
 use crate::error::{Outcome, bad_input, unsupported, warn};
@@ -25,6 +25,9 @@ use crate::{grammar, semiring, work};
 
 /// The fields of [`underlink::corpus::PhraseScores`].
 type Phrases = (usize, f64, f64, f64, f64, f64);
+
+/// An answer, and the other fields of its row.
+type Row = (Answer, Vec<(String, String)>);
 
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
@@ -111,12 +114,11 @@ impl Job {
         }
     }
 
-    fn answer(&self, source: &Source, index: usize, budget: &Budget) -> Answer {
-        Answer::new(
-            self.sentence(source, budget),
-            &self.query.clone().for_sentence(index).budget(budget.clone()),
-            budget.memory_limit(),
-        )
+    fn answer(&self, sentence: Result<Sentence>, doubts: Vec<Warning>, index: usize, budget: &Budget) -> Answer {
+        let query = self.query.clone().for_sentence(index).budget(budget.clone());
+        let mut answer = Answer::new(sentence, &query, budget.memory_limit());
+        answer.warnings.splice(..0, doubts);
+        answer
     }
 
     /// Works on one sentence.
@@ -128,7 +130,8 @@ impl Job {
         let source = Source::new(sentence)?;
         let (warnings, value) = work::once(sentence.py(), &self.budget, |budget| {
             let sentence = self.sentence(&source, budget)?;
-            Ok((sentence.warnings().to_vec(), ask(sentence, self.query.clone().budget(budget.clone()))?))
+            let warnings = [&source.warnings(Some(&sentence), budget), sentence.warnings()].concat();
+            Ok((warnings, ask(sentence, self.query.clone().budget(budget.clone()))?))
         })?;
         warn(sentence.py(), &warnings)?;
         Ok(value)
@@ -173,7 +176,11 @@ impl Job {
 
     fn parse(&self, sentences: &Bound<'_, PyAny>, threads: Option<NonZeroUsize>) -> PyResult<Vec<Answer>> {
         let sources = sources(sentences)?;
-        let answer = |at: usize, budget: &Budget| self.answer(&sources[at], at, budget);
+        let answer = |at: usize, budget: &Budget| {
+            let sentence = self.sentence(&sources[at], budget);
+            let doubts = sources[at].warnings(sentence.as_ref().ok(), budget);
+            self.answer(sentence, doubts, at, budget)
+        };
         warned(sentences.py(), work::each(sentences.py(), sources.len(), threads, &self.budget, answer)?)
     }
 
@@ -182,22 +189,26 @@ impl Job {
         py: Python<'_>,
         path: PathBuf,
         split: bool,
+        column: Option<&str>,
+        encoding: Option<&str>,
         threads: Option<NonZeroUsize>,
-    ) -> Outcome<Vec<Answer>> {
-        let (mut lines, file) = (Vec::new(), Lines::open(&path)?);
-        let read: Box<dyn Iterator<Item = _>> = if split { Box::new(Sentences::new(file)) } else { Box::new(file) };
-        for line in read {
-            py.check_signals()?;
-            let number = line.as_ref().map_or_else(|error| error.line().unwrap_or(0), |line| line.0);
-            if !line.as_ref().is_ok_and(|(_, text)| text.trim().is_empty()) {
-                lines.push((number, Source::line(line.map(|(_, text)| text), !self.is_given && !split)));
+    ) -> Outcome<Vec<Row>> {
+        let lines = Lines::open_as(&path, encoding.map(str::parse).transpose()?)?;
+        let layout = Layout::default().split(split).column(column.map(str::parse).transpose()?);
+        let read = layout.read(lines).map_err(|error| error.in_file(path.display()))?;
+        let records: Vec<_> = read.map(|record| py.check_signals().map(|()| record)).collect::<PyResult<_>>()?;
+        let answer = |at: usize, budget: &Budget| match &records[at] {
+            Ok(record) => {
+                let sentence = self.sentence(&Source::line(&record.text, !self.is_given && !split), budget);
+                let doubts = record.warnings(sentence.as_ref().ok(), budget);
+                self.answer(sentence.map_err(|error| record.place(error)), doubts, at, budget)
+                    .placed(&path, record.line)
             }
-        }
-        let answer = |at: usize, budget: &Budget| {
-            let (number, source) = &lines[at];
-            self.answer(source, at, budget).placed(&path, *number)
+            Err(error) => self.answer(Err(error.clone().in_file(path.display())), Vec::new(), at, budget),
         };
-        Ok(warned(py, work::each(py, lines.len(), threads, &self.budget, answer)?)?)
+        let answers = warned(py, work::each(py, records.len(), threads, &self.budget, answer)?)?;
+        let columns = |record: Result<Record>| record.map(|record| record.columns).unwrap_or_default();
+        Ok(answers.into_iter().zip(records.into_iter().map(columns)).collect())
     }
 
     fn parses(&self, sentence: &Bound<'_, PyAny>) -> Outcome<Parses> {

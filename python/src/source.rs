@@ -5,7 +5,8 @@ use std::io::Write;
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyDict, PyFloat, PyInt, PyList, PyString, PyTuple};
-use underlink::{Error, Result};
+use underlink::format::Record;
+use underlink::{Budget, Error, Sentence, Warning};
 
 use crate::error::bad_input;
 
@@ -108,12 +109,17 @@ impl Source {
         }
     }
 
-    /// A line of a file, which may be a tagged sentence if there is no grammar.
-    pub fn line(line: Result<String>, may_be_tagged: bool) -> Self {
-        match line {
-            Ok(text) if may_be_tagged && text.trim_start().starts_with('{') => Self::Tagged(text),
-            Ok(text) => Self::Text(text),
-            Err(error) => Self::Bad(error),
+    /// A sentence of a file, which may be a tagged sentence if there is no grammar.
+    pub fn line(text: &str, may_be_tagged: bool) -> Self {
+        if may_be_tagged && text.trim_start().starts_with('{') {
+            Self::Tagged(text.into())
+        } else {
+            Self::Text(text.into())
         }
+    }
+
+    /// Doubts that text is one sentence.
+    pub fn warnings(&self, sentence: Option<&Sentence>, budget: &Budget) -> Vec<Warning> {
+        if let Self::Text(text) = self { Record::new(text).warnings(sentence, budget) } else { Vec::new() }
     }
 }

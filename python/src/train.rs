@@ -12,28 +12,33 @@ use underlink::learn::Training;
 use underlink::text::Lines;
 
 use crate::answer::json;
-use crate::error::Outcome;
+use crate::error::{Outcome, warn};
 use crate::grammar::Grammar;
 use crate::source::tagged_line;
 use crate::work;
 
-/// Paths and tagged dicts; and whether to read them with plain nouns, and retokenised.
-pub type Corpora<'py> = (Bound<'py, PyAny>, bool, bool);
+/// Paths and tagged dicts; whether to read them with plain nouns, and retokenised; and the files' encoding.
+pub type Corpora<'py> = (Bound<'py, PyAny>, bool, bool, Option<String>);
 
-pub fn examples((corpora, plain_nouns, retokenize): &Corpora<'_>) -> Outcome<Vec<Example>> {
+pub fn examples((corpora, plain_nouns, retokenize, encoding): &Corpora<'_>) -> Outcome<Vec<Example>> {
     let (mut examples, reader) = (Vec::new(), Reader::default().plain_nouns(*plain_nouns).retokenize(*retokenize));
+    let encoding = encoding.as_deref().map(str::parse).transpose()?;
     for (corpus, number) in corpora.try_iter()?.zip(1..) {
         let corpus = corpus?;
         let (lines, name) = match corpus.cast::<PyDict>() {
             Ok(record) => (Lines::new(Cursor::new(tagged_line(record)?))?, format!("<sentence {number}>")),
             Err(_) => {
                 let path: PathBuf = corpus.extract()?;
-                (Lines::open(&path)?, path.display().to_string())
+                (Lines::open_as(&path, encoding)?, path.display().to_string())
             }
         };
-        for example in reader.read(lines) {
+        let mut read = reader.read(lines);
+        for example in read.by_ref() {
             corpora.py().check_signals()?;
             examples.push(example.map_err(|error| error.in_file(&name))?);
+        }
+        if !corpus.is_instance_of::<PyDict>() {
+            warn(corpora.py(), &Vec::from_iter(read.warnings().into_iter().map(|warning| warning.in_file(&name))))?;
         }
     }
     Ok(examples)

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
 from underlink import _native
-from underlink.errors import InputError
+from underlink.errors import InputError, _warn
 
 Path = str | os.PathLike[str]
 
@@ -53,6 +53,8 @@ class Grammar:
 
     _inner: _native.Grammar
     _recipe: tuple[Any, ...] | None
+    _target_doubts: Sequence[str] = ()
+    """Warnings that wait until the grammar is used with its own target."""
 
     def __init__(self) -> None:
         raise TypeError("use Grammar.open, .from_string, .from_dict, .from_rules, .from_nltk or .english")
@@ -68,6 +70,22 @@ class Grammar:
     def _make(cls, how: str, *arguments: Any) -> Grammar:
         return cls._of(getattr(_native.Grammar, how)(*arguments), (how, *arguments))
 
+    def _warned(self, doubts: Iterable[tuple[str, str]]) -> Grammar:
+        for kind, message in doubts:
+            if kind == "target":
+                self._target_doubts = [*self._target_doubts, message]
+            else:
+                _warn(kind, message)
+        return self
+
+    def _check_target(self) -> None:
+        doubts, self._target_doubts = self._target_doubts, ()
+        for message in doubts:
+            _warn("target", message)
+
+    def _checked(self) -> Grammar:
+        return self._warned(self._inner.warnings())
+
     @classmethod
     def english(cls) -> Grammar:
         """The default English model."""
@@ -79,20 +97,28 @@ class Grammar:
         return cls._make("english_small")
 
     @classmethod
-    def open(cls, path: Path, lexicon: Path | None = None) -> Grammar:
-        """Reads a file, whose extension names its format. A disco-dop grammar has its `lexicon` too."""
+    def open(
+        cls, path: Path, lexicon: Path | None = None, *, format: str | None = None, encoding: str | None = None
+    ) -> Grammar:
+        """Reads a file, whose extension names its `format`. A disco-dop grammar has its `lexicon` too.
+
+        `encoding` is that of files that are not UTF-8. What looks like a slip gives an `InputWarning`.
+        """
         if path in ("english", "english-small") and lexicon is None:
             return cls._make(str(path).replace("-", "_"))
-        native = _native.Grammar.open(path, lexicon)
-        if native.formalism == "model":
-            return cls._of(native)
-        extension = os.fspath(path).lower().removesuffix(".gz").rpartition(".")[2]
-        return cls._of(native, ("read", _native.read_text(path), extension, lexicon and _native.read_text(lexicon)))
+        native, source, doubts = _native.Grammar.open(path, lexicon, format, encoding)
+        return cls._of(native, None if native.formalism == "model" else ("read", *source))._warned(doubts)
 
     @classmethod
-    def from_string(cls, text: str, format: str = "pg", lexicon: str | None = None) -> Grammar:
-        """Reads the text of a `pg`, `lambek`, `cfg`, `pcfg` or `pmcfg` file, or `rules` with their `lexicon`."""
-        return cls._make("read", text, format.lower().lstrip("."), lexicon)
+    def from_string(cls, text: str, format: str | None = None, lexicon: str | None = None) -> Grammar:
+        """Reads the text of a `pg`, `lambek`, `cfg`, `pcfg`, `pmcfg` or `mcfg` file, or `rules` with their `lexicon`.
+
+        With no `format`, the text shows it.
+        """
+        if lexicon is not None:
+            return cls._make("read", text, "rules", lexicon)
+        native, source, doubts = _native.Grammar.load(text, format)
+        return cls._of(native, ("read", *source))._warned(doubts)
 
     @classmethod
     def from_dict(
@@ -119,17 +145,20 @@ class Grammar:
             )
         if formalism == "pregroup":
             typed = [(*entry, None) for entry in _entries(entries, unknown)]
-            return cls._make("dictionary", typed, None if target is None else _type(target), pairs, intra_word)
+            return cls._make(
+                "dictionary", typed, None if target is None else _type(target), pairs, intra_word
+            )._checked()
         if formalism == "lambek":
             split = [(word, text.partition("="), weight) for word, text, weight in _entries(entries, unknown)]
-            return cls._make("lexicon", [(w, p[0], x, p[2] if p[1] else None) for w, p, x in split], target or "s")
+            listed = [(word, parts[0], weight, parts[2] if parts[1] else None) for word, parts, weight in split]
+            return cls._make("lexicon", listed, target or "s")._checked()
         if formalism == "cfg":
             rules = [
                 _context_free(lhs, ((x, x in entries) for x in (rhs.split() if isinstance(rhs, str) else rhs)), weight)
                 for lhs, value in entries.items()
                 for rhs, weight in _choices(value)
             ]
-            return cls.from_rules(rules, target)
+            return cls.from_rules(rules, target)._checked()
         raise InputError(f"the formalism must be pregroup, lambek or cfg, not {formalism!r}")
 
     @classmethod
@@ -161,11 +190,14 @@ class Grammar:
 
     def to_string(self, format: str | None = None) -> str:
         """A dictionary as `pg`, or a CFG or LCFRS as `pmcfg` (the default) or `pcfg`."""
-        return self._inner.to_text(format or self._format())
+        text = self._inner.to_text(format or self._format())
+        self._inner.check_format(format or self._format())
+        return text
 
     def save(self, path: Path) -> None:
         """Writes a `.model`, `.pg`, `.pcfg` or `.pmcfg` file, atomically."""
         self._inner.save(path)
+        self._inner.check_format(os.fspath(path).lower().removesuffix(".gz").rpartition(".")[2])
 
     def to_pregroup(self) -> Grammar:
         """The pregroup dictionary of a Lambek lexicon."""

@@ -41,19 +41,29 @@ class PhraseScores(NamedTuple):
     long_sentences: float
 
 
-def _corpora(corpus: Corpus, plain_nouns: bool, retokenize: bool) -> tuple[Iterable[object], bool, bool]:
-    return [corpus] if isinstance(corpus, str | os.PathLike) else _many(corpus), bool(plain_nouns), bool(retokenize)
+def _corpora(
+    corpus: Corpus, plain_nouns: bool, retokenize: bool, encoding: str | None
+) -> tuple[Iterable[object], bool, bool, str | None]:
+    parts = [corpus] if isinstance(corpus, str | os.PathLike) else _many(corpus)
+    return parts, bool(plain_nouns), bool(retokenize), encoding
 
 
 def read_corpus(
-    corpus: Corpus, *, repair: bool = True, plain_nouns: bool = False, retokenize: bool = False
+    corpus: Corpus,
+    *,
+    repair: bool = True,
+    plain_nouns: bool = False,
+    retokenize: bool = False,
+    encoding: str | None = None,
 ) -> list[dict[str, Any]]:
     """A treebank as tagged sentences. CCG categories are repaired where they are not planar.
 
     `plain_nouns` takes the `p` from relational nouns in CCG categories. `retokenize` gives dependency trees the tokens
-    that `tokenize` finds in their text.
+    that `tokenize` finds in their text. `encoding` is that of files that are not UTF-8.
     """
-    sentences: list[dict[str, Any]] = json.loads(_native.convert(_corpora(corpus, plain_nouns, retokenize), repair))
+    sentences: list[dict[str, Any]] = json.loads(
+        _native.convert(_corpora(corpus, plain_nouns, retokenize, encoding), repair)
+    )
     return sentences
 
 
@@ -65,11 +75,12 @@ def train(
     progress: Callable[[int, float], object] | None = None,
     plain_nouns: bool = False,
     retokenize: bool = False,
+    encoding: str | None = None,
 ) -> Grammar:
     """Trains a tagger. After each epoch, `progress` gets its number and the mean loss of a word."""
     if epochs is not None and epochs < 1:
         raise InputError(f"epochs must be at least 1, not {epochs}")
-    return Grammar._of(_native.train(_corpora(corpus, plain_nouns, retokenize), epochs, seed, progress))
+    return Grammar._of(_native.train(_corpora(corpus, plain_nouns, retokenize, encoding), epochs, seed, progress))
 
 
 def score(
@@ -78,18 +89,24 @@ def score(
     *,
     plain_nouns: bool = False,
     retokenize: bool = False,
+    encoding: str | None = None,
     **options: Unpack[Options],
 ) -> Scores:
     """Measures the types and links of a model or a pregroup dictionary against a corpus."""
-    sentences, planar, shares, _ = _job(grammar, options).score(_corpora(corpus, plain_nouns, retokenize))
+    sentences, planar, shares, _ = _job(grammar, options).score(_corpora(corpus, plain_nouns, retokenize, encoding))
     return Scores(sentences, planar, *shares)
 
 
 def score_phrases(
-    corpus: Corpus, grammar: Grammar | Any = None, *, retokenize: bool = False, **options: Unpack[Options]
+    corpus: Corpus,
+    grammar: Grammar | Any = None,
+    *,
+    retokenize: bool = False,
+    encoding: str | None = None,
+    **options: Unpack[Options],
 ) -> PhraseScores:
     """Measures the phrases of a model or a pregroup dictionary against a dependency treebank."""
-    *_, phrases = _job(grammar, options).score(_corpora(corpus, False, retokenize))
+    *_, phrases = _job(grammar, options).score(_corpora(corpus, False, retokenize, encoding))
     if phrases is None:
         raise InputError("the corpus has no dependency trees")
     return PhraseScores(*phrases)

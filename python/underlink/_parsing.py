@@ -34,6 +34,20 @@ class Reduct(NamedTuple):
     """For each of its nonterminals, what that stands for in the original."""
 
 
+class Row(Result):
+    """The result for a sentence of a file."""
+
+    columns: dict[str, str]
+    """In a table, the other fields of its row: by header, or by number where there is none."""
+
+    def __init__(self, answer: _native.Answer, columns: Iterable[tuple[str, str]]) -> None:
+        super().__init__(answer)
+        self.columns = dict(columns)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**super().__getstate__(), "columns": self.columns}
+
+
 Sentence = str | Sequence[str] | dict[str, Any] | Sequent
 """Raw text, a list of words, a tagged sentence as in a `.jsonl` file, or a sequent."""
 
@@ -87,6 +101,8 @@ def _job(grammar: Any, options: Mapping[str, Any]) -> _native.Job:
         grammar = Grammar.open(grammar)
     elif not (grammar is None or isinstance(grammar, Grammar)):
         raise TypeError(f"a grammar is a Grammar, a path or an nltk.CFG, not a {type(grammar).__name__}")
+    if grammar is not None and options.get("target") is None:
+        grammar._check_target()
     return _native.Job(None if grammar is None else grammar._inner, {**_DEFAULTS, **options})
 
 
@@ -139,14 +155,21 @@ def parse_file(
     grammar: Grammar | Any = None,
     *,
     split: bool = False,
+    column: str | int | None = None,
+    encoding: str | None = None,
     threads: int | None = None,
     **options: Unpack[Options],
-) -> list[Result]:
+) -> list[Row]:
     """As `parse_batch`, on the lines of a file that are not blank: raw text, or tagged sentences in JSON.
 
-    With `split` the file is prose, and its sentences are found as by `split_sentences`.
+    With `split` the file is prose, and its sentences are found as by `split_sentences`. With `column`, a name or a
+    number from 1, it is a table, and each result has its other `columns`. `encoding` is that of a file that is not
+    UTF-8.
     """
-    return [Result(answer) for answer in _job(grammar, options).parse_file(path, bool(split), _threads(threads))]
+    name = None if column is None else str(column)
+    return [
+        Row(*row) for row in _job(grammar, options).parse_file(path, bool(split), name, encoding, _threads(threads))
+    ]
 
 
 def iter_parses(sentence: Sentence, grammar: Grammar | Any = None, **options: Unpack[Options]) -> Iterator[Parse]:
@@ -180,7 +203,7 @@ def evaluate(sentence: Sentence, semiring: Semiring[V], grammar: Grammar | Any =
 def reduct(sentence: Sentence, grammar: Grammar | Any = None, **options: Unpack[Options]) -> Reduct:
     """The grammar of exactly this sentence's derivations."""
     text, format, origins = _job(grammar, options).reduct(sentence)
-    return Reduct(Grammar.from_string(text, format), origins)
+    return Reduct(Grammar._make("read", text, format, None), origins)
 
 
 def report(

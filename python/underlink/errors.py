@@ -1,6 +1,7 @@
 """Exceptions. A sentence with no parse is an answer, and raises nothing unless a parse is demanded."""
 
 import inspect
+import re
 import warnings
 
 
@@ -47,12 +48,30 @@ class InputWarning(UserWarning):
     kind: str = ""
 
 
+_KEYWORDS = {
+    "with --column ": "with column=",
+    "to --column": "as column=",
+    "with --encoding": "with encoding=",
+    "to --grammar-format": "as format=",
+    "with --lexicon": "with lexicon=",
+    "give --split": "use split_sentences, or parse_file with split=True",
+    "give --input": "use parse_file",
+    "give --grammar": "give it as grammar=",
+}
+_ADVICE = re.compile(f"(?:{'|'.join(_KEYWORDS)})(?=[^`]*$)")
+
+
+def _for_python(message: str) -> str:
+    """Advice on a flag of the command as advice on Python. It comes after any of the user's text, which is quoted."""
+    return _ADVICE.sub(lambda match: _KEYWORDS[match[0]], message)
+
+
 def _warn(kind: str, message: str) -> None:
     """Warns at the first caller outside this package."""
     frame, level = inspect.currentframe(), 1
     while frame is not None and frame.f_globals.get("__package__") == __package__:
         frame, level = frame.f_back, level + 1
-    warning = InputWarning(message)
+    warning = InputWarning(_for_python(message))
     warning.kind = kind
     warnings.warn(warning, stacklevel=level)
 
@@ -68,6 +87,6 @@ _KINDS: dict[str, type[Error]] = {
 
 
 def _of_kind(kind: str, message: str, cause: str, file: str | None, line: int | None, column: int | None) -> Error:
-    error = _KINDS.get(kind, Error)(message)
-    error.cause, error.file, error.line, error.column = cause, file, line, column
+    error = _KINDS.get(kind, Error)(_for_python(message))
+    error.cause, error.file, error.line, error.column = _for_python(cause), file, line, column
     return error
