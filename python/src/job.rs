@@ -114,6 +114,11 @@ impl Job {
         }
     }
 
+    /// The sentence, if its having a parse shows that it was read rightly. A model parses anything.
+    fn witness<'a>(&self, sentence: Option<&'a Sentence>) -> Option<&'a Sentence> {
+        sentence.filter(|_| !matches!(self.grammar.get(), Some(Ok(Grammar::Model(_)))))
+    }
+
     fn answer(&self, sentence: Result<Sentence>, doubts: Vec<Warning>, index: usize, budget: &Budget) -> Answer {
         let query = self.query.clone().for_sentence(index).budget(budget.clone());
         let mut answer = Answer::new(sentence, &query, budget.memory_limit());
@@ -130,7 +135,7 @@ impl Job {
         let source = Source::new(sentence)?;
         let (warnings, value) = work::once(sentence.py(), &self.budget, |budget| {
             let sentence = self.sentence(&source, budget)?;
-            let warnings = [&source.warnings(Some(&sentence), budget), sentence.warnings()].concat();
+            let warnings = [&source.warnings(self.witness(Some(&sentence)), budget), sentence.warnings()].concat();
             Ok((warnings, ask(sentence, self.query.clone().budget(budget.clone()))?))
         })?;
         warn(sentence.py(), &warnings)?;
@@ -178,7 +183,7 @@ impl Job {
         let sources = sources(sentences)?;
         let answer = |at: usize, budget: &Budget| {
             let sentence = self.sentence(&sources[at], budget);
-            let doubts = sources[at].warnings(sentence.as_ref().ok(), budget);
+            let doubts = sources[at].warnings(self.witness(sentence.as_ref().ok()), budget);
             self.answer(sentence, doubts, at, budget)
         };
         warned(sentences.py(), work::each(sentences.py(), sources.len(), threads, &self.budget, answer)?)
@@ -200,7 +205,7 @@ impl Job {
         let answer = |at: usize, budget: &Budget| match &records[at] {
             Ok(record) => {
                 let sentence = self.sentence(&Source::line(&record.text, !self.is_given && !split), budget);
-                let doubts = record.warnings(sentence.as_ref().ok(), budget);
+                let doubts = record.warnings(self.witness(sentence.as_ref().ok()), budget);
                 self.answer(sentence.map_err(|error| record.place(error)), doubts, at, budget)
                     .placed(&path, record.line)
             }

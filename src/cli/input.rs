@@ -47,6 +47,8 @@ pub struct Origin {
     pub typed: bool,
     /// Whether sentences are found in prose or an array, and so are numbered by themselves and not by their lines.
     pub is_prose: bool,
+    /// Whether a model tags the sentences, so that having a parse says nothing for them.
+    pub has_model: bool,
 }
 
 impl Input {
@@ -109,7 +111,7 @@ impl Origin {
     /// The doubts about a record and its sentence, each with its place.
     pub fn warnings(&self, record: &Record, sentence: Option<&Sentence>, budget: &Budget) -> Vec<Warning> {
         let own = sentence.into_iter().flat_map(Sentence::warnings).cloned();
-        let all = record.warnings(sentence, budget).into_iter().chain(own);
+        let all = record.warnings(sentence.filter(|_| !self.has_model), budget).into_iter().chain(own);
         all.map(|warning| warning.in_file(self.name()).on_line(record.line)).collect()
     }
 

@@ -9,7 +9,7 @@ use super::input::{ColumnOption, Input};
 use super::options::{GrammarOptions, QueryOptions};
 use super::{Run, batch};
 use crate::format::{read_id, read_record};
-use crate::{Error, Sentence};
+use crate::{Error, Grammar, Sentence};
 
 #[derive(Args)]
 pub struct Arguments {
@@ -44,7 +44,7 @@ pub fn run(arguments: Arguments) -> Run {
     } else {
         targets = options.targets()?;
     }
-    let input = if arguments.split && !arguments.sentences.is_empty() {
+    let mut input = if arguments.split && !arguments.sentences.is_empty() {
         Input::prose(&arguments.sentences)
     } else {
         let layout = arguments.column.layout().split(arguments.split);
@@ -55,6 +55,7 @@ pub fn run(arguments: Arguments) -> Run {
         let cause = "tagged sentences bring their own types; leave out --grammar, --override and --split";
         return Err(Error::input(cause).into());
     }
+    input.origin.has_model = matches!(grammar.get(), None | Some(Ok(Grammar::Model(_))));
     let origin = input.origin.clone();
     batch::run(input, &arguments.query, |line, budget| {
         if is_text || !origin.has_tagged(line) {

@@ -7,7 +7,7 @@ use clap::Args;
 use super::options::{BudgetOptions, GrammarOptions};
 use super::{Run, Status, tell, warn};
 use crate::format::{Record, read_tagged};
-use crate::{Query, Sentence};
+use crate::{Grammar, Query, Sentence};
 
 #[derive(Args)]
 pub struct Arguments {
@@ -21,14 +21,18 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments) -> Run {
     let Arguments { sentence: text, grammar: options, budget } = arguments;
+    let mut has_model = false;
     let sentence = if !options.is_given() && text.trim_start().starts_with('{') {
         let mut sentence = read_tagged(&text)?;
         options.targets()?.into_iter().for_each(|targets| sentence.set_targets(targets));
         Sentence::Pregroup(sentence)
     } else {
-        options.sentence(&options.load()?, &text, &budget.budget())?
+        let grammar = options.load()?;
+        has_model = matches!(grammar, Grammar::Model(_));
+        options.sentence(&grammar, &text, &budget.budget())?
     };
-    Record::new(text).warnings(Some(&sentence), &budget.budget()).iter().chain(sentence.warnings()).for_each(warn);
+    let doubts = Record::new(text).warnings((!has_model).then_some(&sentence), &budget.budget());
+    doubts.iter().chain(sentence.warnings()).for_each(warn);
     let reduct = sentence.reduct(&Query::new().budget(budget.budget()))?;
     if reduct.origins.is_empty() {
         tell("note: the sentence has no parse, so its reduct derives nothing");

@@ -25,9 +25,12 @@ impl JsonValues {
         let mut marks = sample.iter().flat_map(|(_, text)| text.chars()).filter(|c| !c.is_whitespace());
         let has_key = || sample.iter().any(|(_, text)| text.contains("\"words\"") || text.contains("\"types\""));
         match (marks.next(), marks.next()) {
-            (Some('['), Some('{')) => is_json || has_key(),
-            (Some('['), None | Some(']')) => is_json,
-            (Some('{'), Some('"')) => first.trim() == "{" && (is_json || has_key()),
+            (Some('['), next) => is_json || (next == Some('{') && has_key()),
+            (Some('{'), Some('"')) => {
+                // A line of JSON Lines that was cut short has another object after it.
+                let goes_on = sample.get(1).is_some_and(|(_, next)| !next.trim_start().starts_with('{'));
+                goes_on && first.trim_end().ends_with(['{', '[', ',']) && (is_json || has_key())
+            }
             _ => false,
         }
     }

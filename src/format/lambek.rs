@@ -59,6 +59,11 @@ fn read_setting(lexicon: &mut Lexicon, line: &str) -> Result<usize> {
     Ok(0)
 }
 
+/// Whether an atom is written as CCG's `S[dcl]` is.
+fn has_features(text: &str) -> bool {
+    text.split('[').skip(1).any(|rest| rest.starts_with(char::is_alphabetic))
+}
+
 /// Adds a line's entries or goals.
 fn read_content(lexicon: &mut Lexicon, goals: &mut Vec<(Category, Weight)>, line: &str) -> Result<()> {
     let (words, rest) = match read_line(line)? {
@@ -72,6 +77,7 @@ fn read_content(lexicon: &mut Lexicon, goals: &mut Vec<(Category, Weight)>, line
     let entries =
         read_entries(line, rest, lexicon.result_first).map_err(|error| match read_entries(line, rest, true) {
             Ok(_) => advised(&error, "or if the result comes first, add `%notation ccg`"),
+            Err(_) if has_features(rest) => advised(&error, "brackets hold a weight, so write a feature as in `s_dcl`"),
             Err(_) => error,
         })?;
     for (entry, term) in &entries {

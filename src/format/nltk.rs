@@ -131,6 +131,9 @@ impl Reader<'_> {
                     let (premise, after) = self.name(rest, false).ok_or_else(|| match rest.chars().next() {
                         Some('∅') => fault(rest, "for an empty rule, write nothing after the arrow or `|`"),
                         Some('?') if line.contains("/?") => fault(rest, FEATURES),
+                        Some('$' | '@' | ',' | '.' | ':' | '-' | '+' | '<') => {
+                            fault(rest, &format!("{expected}; a name with this mark must have a rule of its own"))
+                        }
                         _ => fault(rest, expected),
                     })?;
                     if has_features(after) && (rest[premise.len()..].starts_with('[') || after.contains('=')) {

@@ -47,10 +47,11 @@ impl Record {
         Error::new(error.kind(), error.cause()).on_line(self.line + below).after(&" ".repeat(before))
     }
 
-    /// Doubts that the input was read as it was meant, given the `sentence` that was made of it, if any.
+    /// Doubts that the input was read as it was meant: about its file, and that it looks like a table, several
+    /// sentences or the name of a file.
     ///
-    /// A model parses anything, so text that looks like a table, several sentences or the name of a file is always in
-    /// doubt. With any other grammar it is only if it has no parse, which takes `budget` to find.
+    /// Those looks are no doubt if `sentence`, which a grammar made of it, is found within `budget` to have a parse.
+    /// Give `None` for a model, which parses anything.
     pub fn warnings(&self, sentence: Option<&Sentence>, budget: &Budget) -> Vec<Warning> {
         let table = self.likely_column.map(|column| {
             let cause = "this looks like a table, and every field was read as words; choose the sentences";
@@ -61,8 +62,7 @@ impl Record {
             doubts.extend(file_name(self.text.trim()).or_else(|| several_sentences(&self.text)));
         }
         let is_vouched_for = |sentence: &Sentence| {
-            !matches!(sentence, Sentence::Pregroup(sentence) if sentence.is_scored)
-                && sentence.parse(&Query::new().best(0).budget(budget.clone())).is_ok_and(|answer| answer.accepted)
+            sentence.parse(&Query::new().best(0).budget(budget.clone())).is_ok_and(|answer| answer.accepted)
         };
         if !doubts.is_empty() && sentence.is_some_and(is_vouched_for) {
             doubts.clear();
@@ -97,7 +97,8 @@ fn several_sentences(text: &str) -> Option<Warning> {
     // Speech within a sentence, a heading and a trailing off are no reason to doubt.
     let is_clause =
         |part: &str| part.contains('。') || part.split(' ').filter(|w| w.contains(char::is_alphabetic)).count() > 1;
-    let is_whole = |part: &str| part.ends_with(stops) && !part.ends_with("..") && part.matches('"').count() % 2 == 0;
+    let is_whole =
+        |part: &str| part.ends_with(stops) && !part.ends_with("..") && part.matches('"').count().is_multiple_of(2);
     let is_pair = |pair: &[String]| is_whole(&pair[0]) && is_clause(&pair[0]) && is_clause(&pair[1]);
     (found.len() > 2 || found.windows(2).any(is_pair)).then(|| {
         let cause = "this seems to be several sentences, and was parsed as one; to find them, give --split";

@@ -95,12 +95,25 @@ fn is_garbled(text: &str) -> bool {
     let is_accented = |c: char| c.is_alphabetic() && !c.is_ascii();
     let is_sign =
         |c: char| !c.is_ascii() && (c == 'ƒ' || !c.is_alphabetic()) && !"‘’“”«»–—…´·°®™\u{a0}\u{ad}".contains(c);
-    chars.windows(3).any(|three| {
-        let (a, b, c) = (three[0], three[1], three[2]);
-        (b.is_control() && !b.is_ascii())
-            || (is_sign(b) && a.is_alphabetic() && c.is_alphabetic())
-            || (is_accented(a) && is_accented(b) && is_accented(c))
-    }) || text.split_whitespace().any(|word| word.chars().count() > 1 && word.chars().all(is_accented) && word != "çà")
+    // Turkish ı, ş and ğ are Icelandic letters there, but come without Icelandic's accents.
+    let is_turkish = text.contains(['ý', 'þ', 'ð']) && !text.contains(['á', 'é', 'í', 'ó', 'ú', 'æ', 'Þ']);
+    is_turkish
+        || chars.windows(3).any(|three| {
+            let (a, b, c) = (three[0], three[1], three[2]);
+            // Polish ń, Ł and Ż, Czech ě, and Russian я.
+            let is_misplaced = match b {
+                'ñ' => a.is_alphabetic() && !c.is_alphabetic(),
+                '£' | '¯' => c.is_lowercase(),
+                'ì' => c.is_alphabetic(),
+                'ÿ' => !a.is_alphabetic(),
+                _ => false,
+            };
+            is_misplaced
+                || (b.is_control() && !b.is_ascii())
+                || (is_sign(b) && a.is_alphabetic() && c.is_alphabetic())
+                || (is_accented(a) && is_accented(b) && is_accented(c))
+        })
+        || text.split_whitespace().any(|word| word.chars().count() > 1 && word.chars().all(is_accented) && word != "çà")
 }
 
 /// Whether it has just a few accented letters, all of one Western language. A detector has too little to go on there.
@@ -109,8 +122,8 @@ fn is_barely_accented(text: &str) -> bool {
     let mut letters: Vec<char> = text.to_lowercase().chars().filter(|c| c.is_alphabetic() && !c.is_ascii()).collect();
     letters.sort_unstable();
     letters.dedup();
-    // These are Czech ě and Polish ą, ł and ż, where no Western word has them.
-    let is_eastern = |(a, b): (char, char)| (a == 'ì' && b.is_alphabetic()) || (a.is_alphabetic() && "¹³¿".contains(b));
+    // These are Polish ą, ł and ż, where no Western word has them.
+    let is_eastern = |(a, b): (char, char)| a.is_alphabetic() && "¹³¿".contains(b);
     letters.len() <= 3
         && ALPHABETS.iter().any(|alphabet| letters.iter().all(|&letter| alphabet.contains(letter)))
         && !text.chars().zip(text.chars().skip(1)).any(is_eastern)
@@ -184,7 +197,8 @@ impl Decoder {
     fn survey(&mut self, sample: &[u8]) {
         if let Some(named) = self.named {
             let is_scant = sample.iter().filter(|byte| !byte.is_ascii()).count() <= 4;
-            let is_chance = is_scant && !named.is_single_byte() && strictly(named, sample).is_some();
+            let is_chance =
+                (is_scant || !is_utf_8(sample)) && !named.is_single_byte() && strictly(named, sample).is_some();
             self.throughout = Some(named).filter(|_| is_chance || !is_mostly_utf_8(sample));
         } else if !is_mostly_utf_8(sample) {
             let (codec, _) = guess(sample);
@@ -248,9 +262,10 @@ impl Decoder {
         let sample = sample();
         let lines = sample.split_inclusive(|byte| b"\r\n".contains(byte)).filter(|line| str::from_utf8(line).is_err());
         let (codec, is_doubtful) = guess(&lines.collect::<Vec<_>>().concat());
-        if is_doubtful || !fits(codec) {
+        if is_doubtful || self.guessed.is_some_and(|earlier| earlier != codec) {
             self.doubt(codec);
         }
-        *self.guessed.insert(codec)
+        self.guessed = Some(codec);
+        codec
     }
 }
