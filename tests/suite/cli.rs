@@ -1,7 +1,11 @@
 //! The command, as a user runs it.
 
+mod inputs;
+
 use std::io::{Read, Write};
 use std::process::{Child, Command, Stdio};
+use std::thread;
+use std::time::{Duration, Instant};
 
 use serde_json::{Value, json};
 
@@ -17,18 +21,31 @@ impl Output {
     }
 }
 
-fn spawn(arguments: &[&str]) -> Child {
+fn command(arguments: &[&str]) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_underlink"));
-    command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
+    command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    command
+}
+
+fn drain(pipe: Option<impl Read + Send + 'static>) -> thread::JoinHandle<String> {
+    thread::spawn(|| pipe.map_or(String::new(), |pipe| std::io::read_to_string(pipe).unwrap()))
+}
+
+/// Fails if the child takes minutes.
+fn finish(mut child: Child, input: Vec<u8>) -> Output {
+    let (mut stdin, deadline) = (child.stdin.take().unwrap(), Instant::now() + Duration::from_secs(300));
+    thread::spawn(move || stdin.write_all(&input));
+    let (out, err) = (drain(child.stdout.take()), drain(child.stderr.take()));
+    while child.try_wait().unwrap().is_none() && Instant::now() < deadline {
+        thread::sleep(Duration::from_millis(2));
+    }
+    child.kill().unwrap();
+    let status = child.wait().unwrap().code().expect("the command ends by itself");
+    Output { status, out: out.join().unwrap(), err: err.join().unwrap() }
 }
 
 pub fn run(arguments: &[&str], input: impl Into<Vec<u8>>) -> Output {
-    let (mut child, input) = (spawn(arguments), input.into());
-    let mut stdin = child.stdin.take().unwrap();
-    std::thread::spawn(move || stdin.write_all(&input));
-    let output = child.wait_with_output().unwrap();
-    let text = |bytes| String::from_utf8(bytes).unwrap();
-    Output { status: output.status.code().unwrap(), out: text(output.stdout), err: text(output.stderr) }
+    finish(command(arguments).spawn().unwrap(), input.into())
 }
 
 #[test]
@@ -81,8 +98,9 @@ fn output_does_not_depend_on_threads() {
 
 #[test]
 fn all_streams_and_a_closed_pipe_ends_it_quietly() {
-    let mut child = spawn(&["reduce", "--all", "--format", "json", &conjunctions(60), &conjunctions(61)]);
+    let arguments = ["reduce", "--all", "--format", "json", "--timeout", "200", &conjunctions(60), &conjunctions(61)];
+    let mut child = command(&arguments).spawn().unwrap();
     child.stdout.take().unwrap().read_exact(&mut vec![0; 300_000]).unwrap();
-    let output = child.wait_with_output().unwrap();
-    assert_eq!((output.status.code(), output.stderr.len()), (Some(0), 0));
+    let output = finish(child, Vec::new());
+    assert_eq!((output.status, output.err.len()), (0, 0));
 }

@@ -2,9 +2,9 @@
 
 use std::io::{Cursor, Write};
 
-use underlink::ErrorKind;
-use underlink::format::{Lines, read_tagged};
+use underlink::format::{GrammarReader, Lines, read_tagged};
 use underlink::pregroup::{Dictionary, Type};
+use underlink::{ErrorKind, Grammar};
 
 use crate::common::*;
 
@@ -120,4 +120,60 @@ fn the_quick_reader_of_types_is_not_fooled() {
     for line in [r#"{"x":{"types":[[["s",9]]]},"words":["a"],"types":[]}"#, r#"{"words":["a"],"types":[[["s",1],]]}"#] {
         assert_eq!(best(line).unwrap_err().kind(), ErrorKind::Input);
     }
+}
+
+#[test]
+fn a_late_line_in_another_encoding_is_noticed() {
+    let russian = encoding_rs::WINDOWS_1251.encode("Собака громко лает во дворе").0;
+    let bytes = [b"caf\xe9\n", "plain\n".repeat(20_000).as_bytes(), &russian].concat();
+    let mut lines = Lines::new(Cursor::new(bytes)).unwrap();
+    assert_eq!((lines.next(), lines.take_warning()), (Some(Ok((1, "café".into()))), None));
+    assert_eq!(lines.by_ref().last(), Some(Ok((20_002, "Собака громко лает во дворе".into()))));
+    assert_eq!(lines.take_warning().unwrap().line(), Some(20_002));
+}
+
+#[test]
+fn the_examples_give_no_warning() {
+    for name in ["english.pg", "japanese.pg", "toy.pg", "scope.lambek"] {
+        let loaded = GrammarReader::default().open(format!("{}/examples/{name}", env!("CARGO_MANIFEST_DIR")));
+        assert_eq!(loaded.unwrap().warnings, [], "{name}");
+    }
+}
+
+#[test]
+fn a_pcfg_is_written_as_nltk_reads_it() {
+    let read = |text| Grammar::read(text, "pcfg").unwrap();
+    let tiny = read("S -> 'a' [1e-7] | 'b' [0.9999999]");
+    assert_eq!(tiny.to_text("pcfg").unwrap(), "%start S\nS -> 'a' [0.0000001]\nS -> 'b' [0.9999999]\n");
+    assert_eq!(tiny.format_warning("pcfg"), None);
+    assert_eq!(read("S -> 'a'").to_text("pcfg").unwrap(), "%start S\nS -> 'a' [1]\n");
+    assert_eq!(read("S -> 'a'").to_text("cfg").unwrap(), "%start S\nS -> 'a'\n");
+    assert!(read("S -> 'a' | 'b'").format_warning("pcfg").unwrap().cause().contains("use .cfg"));
+    assert!(read("S -> PRP$\nPRP$ -> 'my'").to_text("pcfg").unwrap_err().cause().contains(".pmcfg"));
+}
+
+#[test]
+fn too_many_entries_are_refused_before_any_is_made() {
+    let words: Vec<String> = (0..4000).map(|number| format!("w{number}")).collect();
+    let text = format!("{} : {}", words.join(", "), words.join(" | "));
+    for extension in ["pg", "lambek"] {
+        let error = Grammar::read(&text, extension).unwrap_err();
+        assert_eq!((error.kind(), error.line()), (ErrorKind::Limit, Some(1)));
+        assert!(error.cause().starts_with("the dictionary has"), "{error}");
+    }
+    let lexicon = Grammar::read(&format!("a : {}", words.join(" | ")), "lambek").unwrap();
+    assert_eq!(lexicon.sentence(&"a ".repeat(4000)).unwrap_err().kind(), ErrorKind::Limit);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_replaced_file_keeps_its_mode() {
+    use std::os::unix::fs::PermissionsExt;
+    let (folder, grammar) = (tempfile::tempdir().unwrap(), Grammar::read("a : s", "pg").unwrap());
+    let path = folder.path().join("g.pg");
+    grammar.save(&path).unwrap();
+    std::fs::set_permissions(&path, PermissionsExt::from_mode(0o640)).unwrap();
+    grammar.save(&path).unwrap();
+    assert_eq!(path.metadata().unwrap().permissions().mode() & 0o777, 0o640);
+    assert_eq!(folder.path().read_dir().unwrap().count(), 1);
 }
