@@ -3,7 +3,8 @@
 use std::io::{Cursor, sink};
 use std::time::Duration;
 
-use underlink::format::{Lines, read_tagged};
+use underlink::corpus::Reader;
+use underlink::format::{GrammarReader, Layout, Lines, read_tagged};
 use underlink::report::{self, Format};
 use underlink::tagger::{Model, read_corpus};
 use underlink::{Budget, Engine, Grammar, Query, Sentence, lcfrs, pregroup};
@@ -30,10 +31,22 @@ fn parse(grammar: &Grammar, text: &str) {
 pub fn grammar(text: &str, extension: &str) {
     let (sentence, rest) = text.split_once('\n').unwrap_or(("", text));
     let Ok(grammar) = Grammar::read(rest, extension) else { return };
+    grammar.warnings();
     parse(&grammar, sentence);
     if let Ok(written) = grammar.to_text(extension) {
         Grammar::read(&written, extension).unwrap();
     }
+}
+
+/// As [`grammar`], with the format found from the text, and with the search for slips.
+pub fn any_grammar(text: &str) {
+    let (sentence, rest) = text.split_once('\n').unwrap_or(("", text));
+    GrammarReader::default().read(rest).into_iter().for_each(|loaded| parse(&loaded.grammar, sentence));
+}
+
+/// As [`grammar`], for rustomata's CFG.
+pub fn rustomata(text: &str) {
+    grammar(&format!("{text}\ninitial: [S]"), "cfg");
 }
 
 /// A sentence, rules and a lexicon, with `@@` before each of the last two.
@@ -68,6 +81,86 @@ pub fn english(text: &str) {
 /// This also fuzzes the decoding that every file goes through.
 pub fn corpus(bytes: &[u8]) {
     Lines::new(Cursor::new(bytes.to_vec())).into_iter().flat_map(read_corpus).take(20).for_each(drop);
+}
+
+fn lines(bytes: impl Into<Vec<u8>>) -> Option<Lines> {
+    Lines::new(Cursor::new(bytes.into())).ok()
+}
+
+/// The first byte picks the encoding that is named, if any.
+pub fn encoding(bytes: &[u8]) {
+    const NAMES: [&str; 8] = ["", "", "utf-8", "utf-16le", "windows-1251", "shift_jis", "gbk", "iso-2022-jp"];
+    let Some((&choice, rest)) = bytes.split_first() else { return };
+    let named = NAMES[usize::from(choice) % NAMES.len()].parse().ok();
+    for (_, line) in Lines::new_as(Cursor::new(rest.to_vec()), named).into_iter().flatten().take(1000).flatten() {
+        assert!(!line.contains(['\n', '\r']));
+    }
+}
+
+fn records(layout: &Layout, text: &str) {
+    for record in lines(text).and_then(|lines| layout.read(lines).ok()).into_iter().flatten().take(100).flatten() {
+        record.warnings(None, &Budget::default());
+        let _ = read_tagged(&record.text).map_err(|error| record.place(error));
+    }
+}
+
+/// The first line is the column, and the rest is a table.
+pub fn table(text: &str) {
+    let (column, rest) = text.split_once('\n').unwrap_or(("", text));
+    for split in [false, true] {
+        records(&Layout::default().column(column.parse().ok()).split(split), rest);
+    }
+}
+
+/// The input is what follows the first object of an array.
+pub fn json_array(text: &str) {
+    records(&Layout::default(), &format!(r#"[{{"words":["a"],"types":["s"]}},{text}"#));
+}
+
+fn examples(reader: Reader, text: &str) {
+    let Some(mut examples) = lines(text).map(|lines| reader.read(lines)) else { return };
+    for example in examples.by_ref().take(20).flatten() {
+        assert_eq!(example.words.len(), example.types.len());
+        example.tagged(true);
+    }
+    examples.warnings();
+}
+
+/// The input is what follows the root of a derivation.
+pub fn auto(text: &str) {
+    examples(Reader::default(), &format!("ID=1\n(<T S 0 2> {text}"));
+}
+
+/// Spaces stand for tabs.
+pub fn columns(text: &str) {
+    examples(Reader::default().plain_nouns(true), &text.replace(' ', "\t"));
+}
+
+/// The input is read as it is, and as a tree with four bytes a word, since few texts are trees.
+pub fn conllu(bytes: &[u8]) {
+    const FORMS: &str = "a who that and , 's n't is to . - ( ) not by";
+    const TAGS: &str = "NOUN VERB AUX ADP DET PRON ADJ ADV CCONJ SCONJ PUNCT PART PROPN NUM X";
+    const FEATURES: &str = "_ PronType=Rel PronType=Int VerbForm=Fin";
+    const RELATIONS: &str = "nsubj obj iobj obl case mark cop aux conj cc punct det amod advmod acl:relcl ccomp xcomp \
+        nmod:poss fixed flat compound advcl expl parataxis appos csubj dep";
+    let pick = |list: &'static str, byte: u8| list.split(' ').cycle().nth(byte.into()).unwrap();
+    let row = |(before, &[form, tag, head, relation]): (usize, &[u8; 4])| {
+        // Each word's head is nearer the middle, so there is no cycle.
+        let (length, root) = (bytes.len() / 4, bytes.len() / 8);
+        let nearer: Vec<usize> = (0..length).filter(|other| other.abs_diff(root) < before.abs_diff(root)).collect();
+        let (head, relation) = match nearer.len() {
+            0 => (0, "root"),
+            count => (nearer[usize::from(head) % count] + 1, pick(RELATIONS, relation)),
+        };
+        let (features, space) = (pick(FEATURES, tag >> 4), pick("_ SpaceAfter=No", form >> 7));
+        let (form, tag) = (pick(FORMS, form), pick(TAGS, tag));
+        format!("{}\t{form}\t_\t{tag}\t_\t{features}\t{head}\t{relation}\t_\t{space}\n", before + 1)
+    };
+    let tree: String = bytes.as_chunks().0.iter().enumerate().map(row).collect();
+    for reader in [Reader::default(), Reader::default().retokenize(true)] {
+        examples(reader, &tree);
+        examples(reader, &format!("1\ta\t_\tX\t_\t_\t0\troot\t_\t_\n{}", String::from_utf8_lossy(bytes)));
+    }
 }
 
 /// The input is a list of changes to a good model, whose checksum is then mended.
