@@ -53,11 +53,7 @@ impl Record {
     /// Those looks are no doubt if `sentence`, which a grammar made of it, is found within `budget` to have a parse.
     /// Give `None` for a model, which parses anything.
     pub fn warnings(&self, sentence: Option<&Sentence>, budget: &Budget) -> Vec<Warning> {
-        let table = self.likely_column.map(|column| {
-            let cause = "this looks like a table, and every field was read as words; choose the sentences";
-            Warning::new(WarningKind::Table, format!("{cause}, as with --column {column}"))
-        });
-        let mut doubts = Vec::from_iter(table);
+        let mut doubts = Vec::from_iter(self.likely_column.map(unread_table));
         if self.is_unchecked && !self.text.trim_start().starts_with('{') {
             doubts.extend(file_name(self.text.trim()).or_else(|| several_sentences(&self.text)));
         }
@@ -69,6 +65,11 @@ impl Record {
         }
         [&self.noticed[..], &doubts].concat()
     }
+}
+
+pub(super) fn unread_table(column: usize) -> Warning {
+    let cause = "this looks like a table, and every field was read as words; choose the sentences";
+    Warning::new(WarningKind::Table, format!("{cause}, as with --column {column}"))
 }
 
 fn file_name(text: &str) -> Option<Warning> {

@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 
+use super::record::unread_table;
 use super::{JsonValues, Record};
 use crate::text::{Column, Lines, Sentences, Table, likely_column, split_sentences};
 use crate::{Result, Warning};
@@ -51,6 +52,10 @@ impl Layout {
         let is_text = !is_json && !texts.first().is_some_and(|text| text.trim_start().starts_with('{'));
         let likely_column = is_text.then(|| likely_column(&texts)).flatten();
         let source = if self.split { Source::Prose(Sentences::new(lines)) } else { Source::Lines(lines, is_text) };
+        // Where the name says so too, not even a parse clears the doubt.
+        if matches!(extension.as_str(), "csv" | "tsv") {
+            return Ok(Records { noticed: Vec::from_iter(likely_column.map(unread_table)), ..Records::of(source) });
+        }
         Ok(Records { likely_column, ..Records::of(source) })
     }
 }

@@ -101,8 +101,8 @@ impl Separator {
                     // Prose has a space after a comma, unless it is within a number.
                     let is_tight = |line: &str| {
                         line.match_indices(separator).any(|(at, _)| {
-                            let mut after = line[at + 1..].chars();
-                            let is_speech = line[at + 1..].starts_with("\" ");
+                            let mut after = line[at + separator.len_utf8()..].chars();
+                            let is_speech = line[at + separator.len_utf8()..].starts_with("\" ");
                             let is_thousands = line[..at].ends_with(|c: char| c.is_ascii_digit())
                                 && after.clone().take_while(char::is_ascii_digit).count() == 3;
                             !is_speech && !is_thousands && after.next().is_some_and(|c| !" ”’".contains(c))

@@ -13,15 +13,19 @@ const MOST: usize = 20;
 struct Findings<'a> {
     text: &'a str,
     warnings: Vec<Warning>,
+    /// Slips whose cause was given already. Each costs a look through the text, so they are bounded too.
+    repeats: usize,
 }
 
 impl<'a> Findings<'a> {
     fn is_full(&self) -> bool {
-        self.warnings.len() >= MOST
+        self.warnings.len() >= MOST || self.repeats >= 5 * MOST
     }
 
     fn add(&mut self, kind: WarningKind, line: Option<usize>, cause: String) {
-        if !self.is_full() && !self.warnings.iter().any(|warning| warning.cause() == cause) {
+        if self.warnings.iter().any(|warning| warning.cause() == cause) {
+            self.repeats += 1;
+        } else if !self.is_full() {
             self.warnings.push(line.into_iter().fold(Warning::new(kind, cause), Warning::on_line));
         }
     }
@@ -39,7 +43,7 @@ impl<'a> Findings<'a> {
 
 /// What looks like a slip in a grammar that was read from `text`, in the order of its lines.
 pub(crate) fn lint(grammar: &Grammar, text: &str) -> Vec<Warning> {
-    let mut findings = Findings { text, warnings: Vec::new() };
+    let mut findings = Findings { text, warnings: Vec::new(), repeats: 0 };
     match grammar {
         Grammar::Pregroup(dictionary) => entries::check_dictionary(dictionary, &mut findings),
         Grammar::Lambek(lexicon) => entries::check_lexicon(lexicon, &mut findings),
