@@ -17,6 +17,7 @@
 
 mod diagram;
 mod dot;
+mod latex;
 mod net;
 mod svg;
 mod terminal;

@@ -3,82 +3,90 @@
 use std::fmt::Write;
 
 use super::diagram::Diagram;
+use super::latex::escaped;
 use super::superscript;
 use super::tree::Outline;
 
-/// A unit of x is one cell of typewriter text.
-const BEGIN: &str =
-    "\\begin{tikzpicture}[x=0.58em, y=1.6em, font=\\ttfamily, inner sep=1pt, text height=1.7ex, text depth=0.4ex]\n";
 const END: &str = "\\end{tikzpicture}\n";
 
-fn escaped(text: &str) -> String {
-    let escape = |c: char| match c {
-        // By code, which is right in a typewriter font in every encoding.
-        '\\' | '{' | '}' | '~' | '^' | '_' | '"' => format!("\\symbol{{{}}}", c as u32),
-        '#' | '$' | '%' | '&' => format!("\\{c}"),
-        // No ligatures.
-        '<' | '>' | '`' | '-' => format!("{{{c}}}"),
-        '⊗' => "$\\otimes$".into(),
-        '℘' => "$\\wp$".into(),
-        '•' => "$^\\bullet$".into(),
-        '°' => "$^\\circ$".into(),
-        '⇒' => "$\\Rightarrow$".into(),
-        'π' => "$\\pi$".into(),
-        _ => c.into(),
-    };
-    text.chars().map(escape).collect()
+/// TeX has no length above 16,383pt, and a PDF page none above 14,400bp. At 12pt, these cells and rows stay below both.
+const MOST_CELLS: f64 = 2000.0;
+const MOST_ROWS: f64 = 700.0;
+
+/// What coordinates are multiplied by. TikZ's own `scale` acts too late, after they have overflowed.
+#[derive(Clone, Copy)]
+struct Scale(f64);
+
+impl Scale {
+    fn to_fit(cells: f64, rows: f64) -> Self {
+        Self((MOST_CELLS / cells).min(MOST_ROWS / rows).min(1.0))
+    }
+
+    fn of(self, length: f64) -> f64 {
+        (length * self.0 * 1e4).round() / 1e4
+    }
+
+    fn point(self, x: f64, y: f64) -> String {
+        format!("({}, {})", self.of(x), self.of(y))
+    }
+
+    /// A unit of x is one cell of typewriter text.
+    fn begin(self) -> String {
+        let mut options =
+            "x=0.58em, y=1.6em, font=\\ttfamily, inner sep=1pt, text height=1.7ex, text depth=0.4ex".into();
+        if self.0 < 1.0 {
+            options = format!("{options}, nodes={{scale={}}}, line width={}pt", self.of(1.0), self.of(0.4));
+        }
+        format!("\\begin{{tikzpicture}}[{options}]\n")
+    }
+
+    fn corners(self) -> String {
+        if self.0 < 1.0 { format!("rounded corners={}pt", self.of(4.0)) } else { "rounded corners".into() }
+    }
 }
 
 pub(super) fn diagram(diagram: &Diagram) -> String {
-    let (mut text, top) = (BEGIN.to_owned(), diagram.rows_above());
+    let (top, bottom) = (diagram.rows_above() as f64, (diagram.depth + 1) as f64 / 2.0);
+    let scale = Scale::to_fit(diagram.width as f64, top + bottom);
+    let mut text = scale.begin();
     for word in &diagram.words {
-        let _ = write!(text, "  \\node at ({}, {top}) {{{}}};", word.label.centre(), escaped(&word.label.text));
+        let _ =
+            write!(text, "  \\node at {} {{{}}};", scale.point(word.label.centre(), top), escaped(&word.label.text));
         if let Some(note) = &word.note {
-            let _ = write!(text, " \\node at ({}, {}) {{{}}};", note.centre(), top - 1, escaped(&note.text));
+            let _ = write!(text, " \\node at {} {{{}}};", scale.point(note.centre(), top - 1.0), escaped(&note.text));
         }
         for (index, wire) in word.wires.clone().zip(&diagram.wires[word.wires.clone()]) {
             let (name, marks) = superscript(&wire.text);
             let marks = if marks.is_empty() { marks } else { format!("$^{{{marks}}}$") };
-            let _ = write!(text, " \\node (t{index}) at ({}, 0) {{{}{marks}}};", wire.centre(), escaped(name));
+            let place = scale.point(wire.centre(), 0.0);
+            let _ = write!(text, " \\node (t{index}) at {place} {{{}{marks}}};", escaped(name));
         }
         text.push('\n');
     }
     for fork in &diagram.forks {
-        let _ = write!(
-            text,
-            "  \\node (f) at ({}.5, {}) {{{}}};",
-            fork.place.0,
-            fork.place.1,
-            escaped(&fork.sign.to_string())
-        );
-        let [(left, a), (right, b)] = fork.children;
-        let _ = writeln!(text, " \\draw (f) -| ({left}.5, {a}.4) (f) -| ({right}.5, {b}.4);");
+        let point = |(cell, level): (usize, usize), lift: f64| scale.point(cell as f64 + 0.5, level as f64 + lift);
+        let _ = write!(text, "  \\node (f) at {} {{{}}};", point(fork.place, 0.0), escaped(&fork.sign.to_string()));
+        let [left, right] = fork.children.map(|child| point(child, 0.4));
+        let _ = writeln!(text, " \\draw (f) -| {left} (f) -| {right};");
     }
+    let corners = scale.corners();
     for cup in &diagram.cups {
-        let _ = writeln!(
-            text,
-            "  \\draw[rounded corners] (t{}.south) -- ++(0, -{}) -| (t{}.south);",
-            cup.left,
-            cup.depth as f64 / 2.0,
-            cup.right
-        );
+        let (left, right, depth) = (cup.left, cup.right, scale.of(cup.depth as f64 / 2.0));
+        let _ = writeln!(text, "  \\draw[{corners}] (t{left}.south) -- ++(0, -{depth}) -| (t{right}.south);");
     }
     for wire in &diagram.free {
-        let _ = writeln!(text, "  \\draw (t{wire}.south) -- ++(0, -{});", (diagram.depth + 1) as f64 / 2.0);
+        let _ = writeln!(text, "  \\draw (t{wire}.south) -- ++(0, -{});", scale.of(bottom));
     }
     text + END
 }
 
 pub(super) fn tree(outline: &Outline) -> String {
-    let mut text = BEGIN.to_owned();
+    const ROWS_A_LEVEL: f64 = 1.5;
+    let scale = Scale::to_fit(outline.width, ROWS_A_LEVEL * outline.height as f64);
+    let mut text = scale.begin();
     for (index, branch) in outline.branches.iter().enumerate() {
-        let _ = write!(
-            text,
-            "  \\node (n{index}) at ({:.1}, {}) {{{}}};",
-            branch.x,
-            1.5 * branch.level as f64,
-            escaped(&branch.label)
-        );
+        let place = scale.point(branch.x, ROWS_A_LEVEL * branch.level as f64);
+        let _ = write!(text, "  \\node (n{index}) at {place} {{{}}};", escaped(&branch.label));
         text +=
             &branch.parent.map_or("\n".into(), |parent| format!(" \\draw (n{parent}.south) -- (n{index}.north);\n"));
     }
