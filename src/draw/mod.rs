@@ -18,6 +18,7 @@
 mod diagram;
 mod dot;
 mod latex;
+mod marks;
 mod net;
 mod svg;
 mod terminal;
@@ -28,6 +29,8 @@ use std::borrow::Cow;
 
 use diagram::{Column, Diagram};
 pub use dot::dot;
+pub(crate) use marks::{Handle, Mark, Marks};
+pub(crate) use svg::escaped;
 use tree::Outline;
 use unicode_width::UnicodeWidthStr;
 
@@ -117,7 +120,18 @@ impl Picture {
         svg(std::slice::from_ref(self))
     }
 
-    /// A `tikzpicture` environment, which needs no TikZ library.
+    /// An `svg` element for a page, whose style sheet colours the marked parts.
+    pub(crate) fn figure(&self, marks: &Marks) -> String {
+        svg::figure(self, marks)
+    }
+
+    /// For each wire of a diagram, the column that it is in.
+    pub(crate) fn wire_columns(&self) -> Vec<usize> {
+        let Layout::Diagram(diagram) = &self.layout else { return Vec::new() };
+        diagram.words.iter().enumerate().flat_map(|(column, word)| word.wires.clone().map(move |_| column)).collect()
+    }
+
+    /// A `tikzpicture` environment, which needs no TikZ library. One too large for TeX's lengths is scaled down.
     pub fn tikz(&self) -> String {
         let text = match &self.layout {
             Layout::Diagram(diagram) => tikz::diagram(diagram),

@@ -1,18 +1,21 @@
-//! Standalone SVG. Text is monospaced, so that its width is known without a font.
+//! SVG, standalone or for a page. Text is monospaced, so that its width is known without a font.
 
 use std::fmt::Write;
 
 use super::diagram::{Diagram, Label};
 use super::tree::Outline;
-use super::{Layout, Picture, superscript, width};
+use super::{Handle, Layout, Mark, Marks, Picture, superscript, width};
 
 /// The width of a terminal cell and the height of a line, in pixels.
 const CELL: f64 = 9.0;
 const LINE: f64 = 24.0;
 /// From one cup down to the next around it.
 const CUP: f64 = 14.0;
+const MARGIN: f64 = 12.0;
+const FONT: &str = r#"font-family="DejaVu Sans Mono, Menlo, Consolas, monospace" font-size="14" text-anchor="middle""#;
 
-fn escaped(text: &str) -> String {
+/// Text for XML or HTML, as content or as an attribute in double quotes.
+pub(crate) fn escaped(text: &str) -> String {
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }
 
@@ -20,6 +23,8 @@ fn escaped(text: &str) -> String {
 #[derive(Default)]
 struct Canvas {
     paths: String,
+    /// The paths that have a mark, each an element.
+    marked: String,
     texts: String,
 }
 
@@ -28,16 +33,48 @@ impl Canvas {
         let _ = write!(self.texts, r#"<text x="{x}" y="{y}"{attributes}>{markup}</text>"#);
     }
 
-    fn line(&mut self, (x, y): (f64, f64), (to_x, to_y): (f64, f64)) {
-        let _ = write!(self.paths, "M{x} {y}L{to_x} {to_y}");
+    fn path(&mut self, path: &str, mark: Option<&Mark>) {
+        let Some(mark) = mark else { return self.paths.push_str(path) };
+        let changed = if mark.changed { " changed" } else { "" };
+        let strength = mark.strength.map(|p| format!(r#" style="--strength:{p:.3}""#)).unwrap_or_default();
+        let title = escaped(&mark.title);
+        let _ =
+            write!(self.marked, r#"<path class="wire{changed}"{strength} d="{path}"><title>{title}</title></path>"#);
+    }
+
+    fn line(&mut self, (x, y): (f64, f64), (to_x, to_y): (f64, f64), mark: Option<&Mark>) {
+        self.path(&format!("M{x} {y}L{to_x} {to_y}"), mark);
+    }
+
+    fn word(&mut self, x: f64, y: f64, word: &str, handle: Option<&Handle>) {
+        if let Some(Handle { position, ty, changed }) = handle {
+            let (changed, ty) = (if *changed { " changed" } else { "" }, escaped(ty));
+            // Tab reaches the first word, and the arrow keys reach the rest.
+            let (tab, room) = (if *position == 0 { 0 } else { -1 }, (width(word) + 1) as f64 * CELL);
+            let _ = write!(
+                self.texts,
+                r#"<g class="word{changed}" tabindex="{tab}" data-word="{position}" data-type="{ty}"><rect x="{}" y="{}" width="{room}" height="21" rx="4"/>"#,
+                x - room / 2.0,
+                y - 16.0
+            );
+        }
+        self.text(x, y, r#" font-weight="bold""#, &escaped(word));
+        self.texts.extend(handle.map(|_| "</g>"));
     }
 
     /// Draws from the height `top`, and returns the width and the bottom.
-    fn diagram(&mut self, diagram: &Diagram, top: f64) -> (f64, f64) {
+    fn picture(&mut self, picture: &Picture, marks: &Marks, top: f64) -> (f64, f64) {
+        match &picture.layout {
+            Layout::Diagram(diagram) => self.diagram(diagram, marks, top),
+            Layout::Tree(outline) => self.tree(outline, marks, top),
+        }
+    }
+
+    fn diagram(&mut self, diagram: &Diagram, marks: &Marks, top: f64) -> (f64, f64) {
         let x = |label: &Label| label.centre() * CELL;
         let base = top + LINE * (diagram.rows_above() + 1) as f64;
-        for word in &diagram.words {
-            self.text(x(&word.label), top + LINE, r#" font-weight="bold""#, &escaped(&word.label.text));
+        for (column, word) in diagram.words.iter().enumerate() {
+            self.word(x(&word.label), top + LINE, &word.label.text, marks.words.get(column));
             if let (Some(first), Some(last)) =
                 (diagram.wires[word.wires.clone()].first(), diagram.wires[word.wires.clone()].last())
             {
@@ -76,20 +113,22 @@ impl Canvas {
             let (left, right, depth) =
                 (x(&diagram.wires[cup.left]), x(&diagram.wires[cup.right]), CUP * cup.depth as f64);
             let (low, r) = (y + depth, ((right - left) / 2.0).min(CUP));
-            let _ = write!(self.paths, "M{left} {y}V{}q0 {r} {r} {r}H{}q{r} 0 {r} -{r}V{y}", low - r, right - r);
+            let path = format!("M{left} {y}V{}q0 {r} {r} {r}H{}q{r} 0 {r} -{r}V{y}", low - r, right - r);
+            self.path(&path, marks.wires.get(cup.right));
         }
         for &wire in &diagram.free {
-            self.line((x(&diagram.wires[wire]), y), (x(&diagram.wires[wire]), bottom));
+            self.line((x(&diagram.wires[wire]), y), (x(&diagram.wires[wire]), bottom), marks.wires.get(wire));
         }
         (diagram.width as f64 * CELL, bottom)
     }
 
-    fn tree(&mut self, outline: &Outline, top: f64) -> (f64, f64) {
+    fn tree(&mut self, outline: &Outline, marks: &Marks, top: f64) -> (f64, f64) {
         let y = |level: usize| top + LINE + 2.0 * LINE * (outline.height - level) as f64;
         for branch in &outline.branches {
             let (x, own, half) = (branch.x * CELL, y(branch.level), width(&branch.label) as f64 * CELL / 2.0);
+            let mark = marks.nodes.get(branch.index).filter(|_| !branch.is_word);
             if let Some(parent) = branch.parent.map(|parent| &outline.branches[parent]) {
-                self.line((parent.x * CELL, y(parent.level) + 6.0), (x, own - 16.0));
+                self.line((parent.x * CELL, y(parent.level) + 6.0), (x, own - 16.0), mark);
             }
             // A branch of a discontinuous tree may pass behind a label.
             let _ = write!(
@@ -99,7 +138,12 @@ impl Canvas {
                 own - 14.0,
                 2.0 * half
             );
-            self.text(x, own, if branch.is_word { r#" font-weight="bold""# } else { "" }, &escaped(&branch.label));
+            if branch.is_word {
+                self.word(x, own, &branch.label, marks.words.get(branch.index));
+            } else {
+                let class = if mark.is_some_and(|mark| mark.changed) { r#" class="changed""# } else { "" };
+                self.text(x, own, class, &escaped(&branch.label));
+            }
         }
         (outline.width * CELL, y(0))
     }
@@ -107,21 +151,27 @@ impl Canvas {
 
 /// One document on one line, with the pictures one below the other.
 pub(super) fn document(pictures: &[Picture]) -> String {
-    const MARGIN: f64 = 12.0;
     let (mut canvas, mut right, mut top) = (Canvas::default(), 0f64, 0.0);
     for picture in pictures {
-        let (width, bottom) = match &picture.layout {
-            Layout::Diagram(diagram) => canvas.diagram(diagram, top),
-            Layout::Tree(outline) => canvas.tree(outline, top),
-        };
+        let (width, bottom) = canvas.picture(picture, &Marks::default(), top);
         (right, top) = (right.max(width), bottom + MARGIN);
         if let Some(caption) = &picture.caption {
             canvas.text(0.0, top + MARGIN, r#" text-anchor="start" fill="dimgray""#, &escaped(caption));
             (right, top) = (right.max(super::width(caption) as f64 * CELL), top + LINE);
         }
     }
-    let (width, Canvas { paths, texts }) = (right + 2.0 * MARGIN, canvas);
+    let (width, Canvas { paths, texts, .. }) = (right + 2.0 * MARGIN, canvas);
     format!(
-        r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{top}" viewBox="-{MARGIN} 0 {width} {top}" font-family="DejaVu Sans Mono, Menlo, Consolas, monospace" font-size="14" text-anchor="middle"><rect x="-{MARGIN}" width="{width}" height="{top}" fill="white"/><path fill="none" stroke="black" stroke-width="1.3" d="{paths}"/>{texts}</svg>"#
+        r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{top}" viewBox="-{MARGIN} 0 {width} {top}" {FONT}><rect x="-{MARGIN}" width="{width}" height="{top}" fill="white"/><path fill="none" stroke="black" stroke-width="1.3" d="{paths}"/>{texts}</svg>"#
     ) + "\n"
+}
+
+/// An element with no colours of its own that a style sheet cannot replace.
+pub(super) fn figure(picture: &Picture, marks: &Marks) -> String {
+    let mut canvas = Canvas::default();
+    let (right, bottom) = canvas.picture(picture, marks, 0.0);
+    let (width, height, Canvas { paths, marked, texts }) = (right + 2.0 * MARGIN, bottom + MARGIN, canvas);
+    format!(
+        r#"<svg width="{width}" height="{height}" viewBox="-{MARGIN} 0 {width} {height}" {FONT}><path class="plain" d="{paths}"/>{marked}{texts}</svg>"#
+    )
 }

@@ -7,6 +7,8 @@ use crate::lcfrs::{Tree, Visit};
 pub(super) struct Branch {
     pub label: String,
     pub is_word: bool,
+    /// The position of a word, or the index of a node in the tree.
+    pub index: usize,
     pub parent: Option<usize>,
     /// The centre of the label.
     pub x: f64,
@@ -31,29 +33,27 @@ impl Outline {
         // Words and childless nodes, each after the position that sorts it.
         let mut leaves: Vec<(usize, usize)> = Vec::new();
         for visit in tree.walk() {
-            let (label, position) = match visit {
-                Visit::Open(node) => (tree.nodes[node].label.as_str(), None),
-                Visit::Word(at, word) => (word, Some(at)),
+            let (label, index, is_word) = match visit {
+                Visit::Open(node) => (tree.nodes[node].label.as_str(), node, false),
+                Visit::Word(at, word) => (word, at, true),
                 Visit::Close => {
                     let childless = path.pop().filter(|&node: &usize| children[node].is_empty());
                     leaves.extend(childless.map(|node| (leaves.last().map_or(0, |leaf| leaf.0), node)));
                     continue;
                 }
             };
-            let (own, parent, is_word) = (branches.len(), path.last().copied(), position.is_some());
+            let (own, parent) = (branches.len(), path.last().copied());
             parent.into_iter().for_each(|parent| children[parent].push(own));
             children.push(Vec::new());
             branches.push(Branch {
                 label: visible(label).into(),
                 is_word,
+                index,
                 parent,
                 x: 0.0,
                 level: usize::from(!is_word),
             });
-            match position {
-                Some(at) => leaves.push((at, own)),
-                None => path.push(own),
-            }
+            if is_word { leaves.push((index, own)) } else { path.push(own) }
         }
         leaves.sort_unstable();
 

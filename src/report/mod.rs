@@ -1,6 +1,7 @@
 //! Answers as the command line writes them. `docs/cli.md` describes each format.
 
 mod diagnosis;
+mod html;
 mod json;
 mod pictures;
 mod text;
@@ -28,6 +29,15 @@ pub enum Format {
     Tikz,
     /// The forest of all parses, for Graphviz
     Dot,
+    /// One self-contained page, on which a reader steps through the listed parses
+    Html,
+}
+
+impl Format {
+    /// What comes before the first record of a run, and after the last.
+    pub(crate) fn frame(self) -> (&'static str, &'static str) {
+        if self == Self::Html { (html::OPENING, html::CLOSING) } else { ("", "") }
+    }
 }
 
 /// What names a sentence in the output.
@@ -59,7 +69,8 @@ impl Workings {
     }
 }
 
-/// Answers `query` and writes the record of sentence number `id`, each parse as it is found.
+/// Answers `query` and writes the record of sentence number `id`, each parse as it is found. As HTML,
+/// that is a whole page.
 ///
 /// The inner result says whether the sentence was accepted, or holds the error that the record
 /// reports. The outer one fails only if `out` does.
@@ -70,10 +81,13 @@ pub fn write(
     sentence: &Sentence,
     query: &Query,
 ) -> io::Result<Result<bool>> {
-    write_record(out, format, Id::Line(id), sentence, query, &|error| error)
+    let (opening, closing) = format.frame();
+    out.write_all(opening.as_bytes())?;
+    let accepted = write_record(out, format, Id::Line(id), sentence, query, &|error| error)?;
+    out.write_all(closing.as_bytes()).map(|()| accepted)
 }
 
-/// As [`write`], where `place` says where in the input an error belongs.
+/// As [`write`] with no frame, where `place` says where in the input an error belongs.
 pub(crate) fn write_record(
     out: &mut dyn Write,
     format: Format,
@@ -85,11 +99,16 @@ pub(crate) fn write_record(
     match format {
         Format::Text => Ok(text::write(out, sentence, query)?.map_err(place)),
         Format::Json => json::write(out, id, sentence, query, place),
+        Format::Html => html::write(out, id, sentence, query, place),
         Format::Svg | Format::Tikz | Format::Dot => Ok(pictures::write(out, format, sentence, query)?.map_err(place)),
     }
 }
 
 /// Writes the record of an input that is no sentence.
 pub(crate) fn write_failure(out: &mut dyn Write, format: Format, id: Id<'_>, error: &Error) -> io::Result<()> {
-    if format == Format::Json { json::write_failure(out, id, error) } else { Ok(()) }
+    match format {
+        Format::Json => json::write_failure(out, id, error),
+        Format::Html => html::write_failure(out, id, error),
+        _ => Ok(()),
+    }
 }

@@ -9,7 +9,7 @@ use crate::pregroup::{self, StepKind};
 use crate::{Error, Query, Result, Sentence, lambek, lcfrs};
 
 /// An SVG document begins with its size, so it cannot stream.
-const MOST_PICTURES: usize = 1000;
+pub(super) const MOST_PICTURES: usize = 1000;
 
 pub(super) fn write(
     out: &mut dyn Write,

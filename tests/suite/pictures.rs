@@ -19,6 +19,7 @@ fn markup_in_words_is_escaped() {
         has(Format::Text, r#"<b>&"%\\u{1b}"#);
         has(Format::Json, r#"<b>&\"%\\\u001b"#);
         has(Format::Svg, r">&lt;b&gt;&amp;&quot;%\\u{1b}<");
+        has(Format::Html, r">&lt;b&gt;&amp;&quot;%\\u{1b}<");
         has(Format::Tikz, r"{{<}b{>}\&\symbol{34}\%\symbol{92}\symbol{92}u");
         has(Format::Dot, r#"<b>&amp;\"%\\\\u{1b}"#);
     }
@@ -32,4 +33,31 @@ fn wide_and_combining_characters_keep_their_columns() {
         text.lines().take(3).collect::<Vec<_>>(),
         ["子猫達    q\u{323}\u{307}", "  n     n.r s", "  ╰──────╯  │"]
     );
+}
+
+fn page(grammar: &Grammar, sentence: &str, query: Query) -> String {
+    let mut out = Vec::new();
+    assert!(write(&mut out, Format::Html, 1, &grammar.sentence(sentence).unwrap(), &query).unwrap().unwrap());
+    String::from_utf8(out).unwrap()
+}
+
+#[test]
+fn a_page_compares_draws_with_the_best_parse() {
+    let grammar =
+        Grammar::read("S -> A [0.4] | B [0.35] | C [0.25]\nA -> 'x' [1]\nB -> 'x' [1]\nC -> 'x' [1]", "pcfg").unwrap();
+    for seed in 0..8 {
+        let page = page(&grammar, "x", Query::new().sample(1, seed));
+        assert_eq!(page.contains("<dt>Gone</dt><dd><span>A [x]"), !page.contains("probability 40%"));
+    }
+}
+
+#[test]
+fn a_page_says_what_it_leaves_out() {
+    let cyclic = page(&Grammar::read("S -> S | 'x'", "cfg").unwrap(), "x", Query::new().best(2));
+    assert!(cyclic.contains("No probabilities are shown") && cyclic.contains("<b>2</b> weight 1<"));
+    assert!(!cyclic.contains("style=\"--strength"));
+
+    let many = page(&Grammar::read("S -> S S | 'x'", "cfg").unwrap(), &"x ".repeat(9), Query::new().all().count());
+    assert!(many.contains("Parses in all: 1430. There are more"));
+    assert_eq!(many.matches("<svg").count(), 1000);
 }
