@@ -2,12 +2,15 @@
 
 use std::path::Path;
 use std::sync::Arc;
+use std::time::Duration;
 
 use pyo3::prelude::*;
 use underlink::lcfrs::Child;
-use underlink::{Error, ErrorKind, Marginals, Parse, Query, Result, Sentence, Warning, Why, draw};
+use underlink::report::{self, Format};
+use underlink::{Budget, Error, ErrorKind, Marginals, Parse, Query, Result, Sentence, Warning, Why, draw};
 
 use crate::error::{Outcome, exception};
+use crate::work;
 
 /// A rough cost of a parse, by word.
 const BYTES_A_WORD: usize = 128;
@@ -84,13 +87,16 @@ pub struct Answer {
     why: Option<Why>,
     error: Option<Error>,
     pub warnings: Vec<Warning>,
+    /// What was asked, within how much memory. A page asks it again, with marginals.
+    asked: Option<Box<(Sentence, Query, usize)>>,
 }
 
 impl Answer {
     pub fn new(sentence: Result<Sentence>, query: &Query, memory: usize) -> Self {
         let mut answer = Self::default();
-        if let Err(error) = sentence.and_then(|sentence| answer.fill(&sentence, query, memory)) {
-            (answer.accepted, answer.error) = (None, Some(error));
+        match sentence.and_then(|sentence| answer.fill(&sentence, query, memory).map(|()| sentence)) {
+            Ok(sentence) => answer.asked = Some(Box::new((sentence, query.clone(), memory))),
+            Err(error) => (answer.accepted, answer.error) = (None, Some(error)),
         }
         answer
     }
@@ -112,9 +118,15 @@ impl Answer {
         Ok(())
     }
 
+    /// Lets go of the sentence, whose types and link weights are too large to keep for a whole corpus.
+    pub fn without_page(self) -> Self {
+        Self { asked: None, ..self }
+    }
+
     pub fn placed(self, file: &Path, line: usize) -> Self {
         let warnings = self.warnings.into_iter().map(|warning| warning.on_line(line).in_file(file.display())).collect();
-        Self { error: self.error.map(|error| error.on_line(line).in_file(file.display())), warnings, ..self }
+        let error = self.error.map(|error| error.on_line(line).in_file(file.display()));
+        Self { error, warnings, ..self }.without_page()
     }
 }
 
@@ -147,4 +159,15 @@ impl Answer {
     fn error<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyAny>>> {
         self.error.as_ref().map(|error| exception(py, error)).transpose()
     }
+}
+
+/// An answer as `--format html`, unless its sentence is gone. Each of its few questions gets `seconds`.
+#[pyfunction]
+pub fn page(py: Python<'_>, answer: &Answer, seconds: u64) -> Outcome<Option<String>> {
+    let Some((sentence, query, memory)) = answer.asked.as_deref() else { return Ok(None) };
+    work::once(py, &Budget::default().memory(*memory).timeout(Duration::from_secs(seconds)), |budget| {
+        let mut page = Vec::new();
+        let written = report::write(&mut page, Format::Html, 1, sentence, &query.clone().budget(budget.clone()))?;
+        Ok(written.is_ok().then(|| String::from_utf8_lossy(&page).into_owned()))
+    })
 }

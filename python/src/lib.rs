@@ -2,6 +2,7 @@
 
 mod answer;
 mod arrays;
+mod constituents;
 mod error;
 mod grammar;
 mod job;
@@ -23,9 +24,11 @@ mod _native {
     use pyo3::prelude::*;
 
     #[pymodule_export]
-    use crate::answer::{Answer, Picture};
+    use crate::answer::{Answer, Picture, page};
     #[pymodule_export]
     use crate::arrays::TypeSet;
+    #[pymodule_export]
+    use crate::constituents::constituents;
     use crate::error::Outcome;
     #[pymodule_export]
     use crate::grammar::{Grammar, read_text};

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import html
 import json
 import math
 from collections.abc import Iterator
@@ -11,6 +12,9 @@ from typing import Any, NamedTuple
 from underlink import _native
 from underlink._parses import Parse, _exp, _parse
 from underlink.errors import Error
+
+_PAGE_SECONDS = 10
+"""How long a notebook waits for marginals that nobody asked for."""
 
 
 class Marginals(NamedTuple):
@@ -128,6 +132,12 @@ class Result:
         shown = {name: getattr(self, name) for name in ("words", "accepted", "engine", "log_inside", "error")}
         fields = "".join(f"{name}={value!r}, " for name, value in shown.items() if value is not None)
         return f"<underlink.Result: {fields}{len(self.parses)} listed>"
+
+    def _repr_html_(self) -> str | None:
+        page = _native.page(self._answer, _PAGE_SECONDS) if hasattr(self, "_answer") else None
+        # The frame keeps the page's styles and keys apart from the notebook's. The page sets its height.
+        style = "width: 100%; height: 360px; border: 0"
+        return page and f'<iframe title="Parses" style="{style}" srcdoc="{html.escape(page)}"></iframe>'
 
     def _repr_svg_(self) -> str | None:
         return self.parses[0].to_svg() if self.parses else None
