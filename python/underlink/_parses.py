@@ -7,9 +7,9 @@ import math
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-from underlink import _native
+from underlink import _lambeq, _native
 from underlink._nodes import nltk_tree
-from underlink._wiring import Wiring, discopy_diagram, lambeq_diagram
+from underlink._wiring import Wiring, discopy_diagram
 from underlink.errors import UnsupportedError
 
 T = TypeVar("T")
@@ -54,9 +54,20 @@ class Parse:
         """A pregroup parse as a `discopy.grammar.pregroup.Diagram`, without the words of empty type."""
         return discopy_diagram(self._wiring())
 
-    def to_lambeq(self) -> Any:
-        """A pregroup parse as a `lambeq.backend.grammar.Diagram`, without the words of empty type."""
-        return lambeq_diagram(self._wiring())
+    def to_lambeq(self, *, coercions: bool = True) -> Any:
+        """A pregroup parse as a `lambeq.backend.grammar.Diagram`, without the words of empty type.
+
+        Where the order on basic types is used there is a coercion box, which lambeq's `to_pregroup_tree` refuses.
+        Without `coercions`, the word itself has the greater type.
+        """
+        return _lambeq.diagram(self._wiring() if coercions else _lambeq.without_coercions(self._wiring()))
+
+    def to_ccg_tree(self) -> Any:
+        """A pregroup parse as a `lambeq.CCGTree`, whose diagram is that of `to_lambeq(coercions=False)`.
+
+        Words of the empty type are its punctuation. Where no derivation is found, this raises `UnsupportedError`.
+        """
+        return _lambeq.ccg_tree(self._wiring())
 
     def to_nltk(self) -> Any:
         """A tree as an `nltk.Tree`. Where it is discontinuous, its leaves are the words' positions."""

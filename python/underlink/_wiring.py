@@ -23,7 +23,7 @@ def simples(ty: str) -> list[tuple[str, int]]:
 
 
 def contract(module: Any, wires: Any, links: Sequence[tuple[int, int]], target: Any) -> Iterator[Layer]:
-    """Cups, inner ones first, and a coercion box wherever the order on basic types is used."""
+    """A cup for each link, of which inner ones must come first, and a coercion box wherever the order is used."""
     positions = list(range(len(wires)))
 
     def put(at: int, box: Any) -> Layer:
@@ -71,10 +71,3 @@ def discopy_diagram(parse: Wiring) -> Any:
 
     found, cod = layers(pregroup, parse, lambda name, z: pregroup.Ty(rigid.Ob(name, z)))
     return discopy_stack(found, pregroup.Ty(), cod)
-
-
-def lambeq_diagram(parse: Wiring) -> Any:
-    from lambeq.backend import grammar
-
-    found, cod = layers(grammar, parse, lambda name, z: grammar.Ty(name).rotate(z))
-    return grammar.Diagram(grammar.Ty(), cod, [grammar.Layer(*layer) for layer in found])

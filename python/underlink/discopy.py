@@ -31,4 +31,6 @@ def eager_parse(*words: Any, target: Any = _SENTENCE) -> Any:
     if not isinstance(parse, Reduction):
         raise NoParseError(f"the words do not reduce to {target}")
     sentence = pregroup.Id(pregroup.Ty()).tensor(*words)
-    return sentence >> _wiring.discopy_stack(_wiring.contract(pregroup, sentence.cod, parse.links, target), sentence.cod, target)
+    return sentence >> _wiring.discopy_stack(
+        _wiring.contract(pregroup, sentence.cod, parse.links, target), sentence.cod, target
+    )
