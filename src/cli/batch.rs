@@ -156,6 +156,8 @@ pub fn run(input: Input, options: &QueryOptions, read: impl Fn(&str, &Budget) ->
         flushes: origin.interactive || io::stdout().is_terminal(),
         check: options.check,
     };
+    let (opening, closing) = options.format.frame();
+    printer.emit(&mut printer.when(|_| true), opening.as_bytes());
     let answer = |record: &mut Record, line: Result<(usize, String)>| {
         let (number, (id, sentence)) = match &line {
             Ok((number, text)) => (*number, read(text, &query.budget)),
@@ -192,6 +194,7 @@ pub fn run(input: Input, options: &QueryOptions, read: impl Fn(&str, &Budget) ->
         }
         work();
     });
+    printer.emit(&mut printer.when(|_| true), closing.as_bytes());
     printer.progress.finish_and_clear();
     let mut output = printer.output.into_inner().unwrap_or_else(PoisonError::into_inner);
     output.failure.map_or_else(|| output.out.flush(), Err)?;
