@@ -157,6 +157,8 @@ pub fn run(input: Input, options: &QueryOptions, read: impl Fn(&str, &Budget) ->
         flushes: origin.interactive || io::stdout().is_terminal(),
         check: options.check,
     };
+    let (opening, closing) = options.format.frame();
+    printer.emit(&mut printer.when(|_| true), opening.as_bytes());
     let answer = |record: &mut Record, line: Result<format::Record>| {
         let ((id, sentence), line) = match line {
             Ok(line) => (read(&line.text, &query.budget), line),
@@ -193,6 +195,7 @@ pub fn run(input: Input, options: &QueryOptions, read: impl Fn(&str, &Budget) ->
         }
         work();
     });
+    printer.emit(&mut printer.when(|_| true), closing.as_bytes());
     printer.progress.finish_and_clear();
     let mut output = printer.output.into_inner().unwrap_or_else(PoisonError::into_inner);
     output.failure.map_or_else(|| output.out.flush(), Err)?;
