@@ -1,12 +1,11 @@
 //! A best derivation, stage by stage.
 //!
 //! Each item keeps its best score and the premises that gave it, and no rule: those are found again by a second run on
-//! the few items of the best derivation. With estimates, the search first goes without the items that must lose much,
-//! and allows more loss until some goal loses less than it allowed.
+//! the few items of the best derivation.
 
 use hashbrown::HashSet;
 
-use super::{ITEM_OVERHEAD, Pending, Place, Stage};
+use super::{ITEM_OVERHEAD, Pending, Place, Stage, is_useless};
 use crate::Result;
 use crate::algebra::Weighted;
 use crate::budget::Meter;
@@ -16,38 +15,17 @@ use crate::forest::Forest;
 
 const NONE: u32 = u32::MAX;
 
-/// Up to two premises, with `NONE` for those that are absent; or `NONE` and then a place among the long lists.
-type Premises = [u32; 2];
+/// Up to two premises in one number, with `NONE` for those that are absent; or `NONE` and a place among the long lists.
+type Premises = u64;
 
-fn tuned(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
+fn pack(first: u32, second: u32) -> Premises {
+    u64::from(first) << 32 | u64::from(second)
 }
 
 /// A forest that holds a best derivation, unless the ranks do not serve.
 pub(in crate::deduction) fn best<D: Deduction>(system: &D, meter: &Meter) -> Result<Option<Forest<D::Rule>>> {
-    let mut loss = tuned("L0", 4.0);
-    loop {
-        let outcome = Search::new(system, &meter.clone()).run(loss)?;
-        loss = match outcome {
-            Outcome::Found(items) => return saturate_within(system, |item| items.contains(item), meter).map(Some),
-            Outcome::Snagged => return Ok(None),
-            Outcome::AtMost(enough) => enough,
-            Outcome::TooNarrow { kept } if kept < tuned("KEPT", 0.6) && loss < 1000.0 => loss * tuned("GROW", 1.6),
-            Outcome::TooNarrow { .. } => f64::INFINITY,
-        }
-    }
-}
-
-enum Outcome<I> {
-    /// The items of a best derivation.
-    Found(HashSet<I>),
-    /// A goal loses this much, and a better one may have been dropped.
-    AtMost(f64),
-    /// With the share of the items met that were kept.
-    TooNarrow {
-        kept: f64,
-    },
-    Snagged,
+    let items = Search::new(system, &meter.clone()).run()?;
+    items.map(|items| saturate_within(system, |item| items.contains(item), meter)).transpose()
 }
 
 struct Search<'a, D: Deduction> {
@@ -75,43 +53,39 @@ impl<'a, D: Deduction> Search<'a, D> {
                 let Place::Later(stage) = pending.place(item)? else { return Ok(false) };
                 let (own, of) = (rule.map_or(0.0, |rule| rule.weight().ln()), |premise: u32| scores[premise as usize]);
                 let offer = match *premises {
-                    [first, second] => (own + of(first) + of(second), [first, second]),
-                    [only] => (own + of(only), [only, NONE]),
-                    [] => (own, [NONE; 2]),
+                    [first, second] => (own + of(first) + of(second), pack(first, second)),
+                    [only] => (own + of(only), pack(only, NONE)),
+                    [] => (own, pack(NONE, NONE)),
                     _ => {
                         meter.charge(16 + size_of_val(premises))?;
                         meter.push(long, premises.into())?;
-                        (premises.iter().fold(own, |sum, &premise| sum + of(premise)), [NONE, long.len() as u32 - 1])
+                        (
+                            premises.iter().fold(own, |sum, &premise| sum + of(premise)),
+                            pack(NONE, long.len() as u32 - 1),
+                        )
                     }
                 };
                 let best = pending.entry(stage, item, rule.is_none(), || offer)?;
-                *best = std::hint::select_unpredictable(offer.0 > best.0, offer, *best);
+                best.1 = std::hint::select_unpredictable(offer.0 > best.0, offer.1, best.1);
+                best.0 = if offer.0 > best.0 { offer.0 } else { best.0 };
                 Ok(true)
             },
         )
     }
 
-    /// Goes without the items that must lose more than `loss` beside the most promising axiom.
-    fn run(mut self, loss: f64) -> Result<Outcome<D::Item>> {
+    /// The items of a best derivation, which are none if there is none.
+    fn run(mut self) -> Result<Option<HashSet<D::Item>>> {
         let (system, meter) = (self.pending.system, self.pending.meter);
         let (mut out, mut index, mut stage) = (Inferences::new(), D::Index::default(), Stage::new());
+        let mut goal = None::<usize>;
         system.axioms(&mut out);
         if !self.relax(&mut out)? {
-            return Ok(Outcome::Snagged);
+            return Ok(None);
         }
-        let axioms = self.pending.stages.iter().flat_map(|stage| &stage.items);
-        let most = axioms
-            .filter_map(|(item, (score, _))| Some(score + system.estimate(item)?))
-            .fold(f64::NEG_INFINITY, f64::max);
-        let (least, mut goal, mut dropped) = (most - loss, None::<usize>, 0);
         while self.pending.advance(&mut stage) {
-            for (item, (score, premises)) in stage.items.drain(..) {
-                let bound = system.estimate(&item).map_or(f64::INFINITY, |outside| score + outside);
-                if system.is_goal(&item) && bound > f64::NEG_INFINITY {
+            for (item, (score, premises)) in stage.items.drain(..).filter(|(item, _)| !is_useless(system, item)) {
+                if system.is_goal(&item) {
                     goal = goal.filter(|&goal| self.scores[goal] >= score).or(Some(self.scores.len()));
-                } else if bound < least || bound == f64::NEG_INFINITY {
-                    dropped += usize::from(bound > f64::NEG_INFINITY);
-                    continue;
                 }
                 meter.charge(ITEM_OVERHEAD + system.heap_size(&item))?;
                 meter.push(&mut self.scores, score)?;
@@ -119,30 +93,22 @@ impl<'a, D: Deduction> Search<'a, D> {
                 meter.push(&mut self.finished, (item, premises))?;
                 out.pay(meter)?;
                 if out.len() > 0 && !self.relax(&mut out)? {
-                    return Ok(Outcome::Snagged);
+                    return Ok(None);
                 }
             }
         }
-        Ok(match goal.map(|goal| self.scores[goal]) {
-            Some(score) if dropped > 0 && score < least => {
-                Outcome::AtMost(most - score + 1e-9 * (1.0 + score.abs() + most.abs()))
-            }
-            None if dropped > 0 => {
-                Outcome::TooNarrow { kept: self.scores.len() as f64 / (self.scores.len() + dropped) as f64 }
-            }
-            _ => Outcome::Found(self.below(goal)),
-        })
+        Ok(Some(self.below(goal)))
     }
 
     fn below(&self, goal: Option<usize>) -> HashSet<D::Item> {
         let (mut items, mut waiting) = (HashSet::new(), Vec::from_iter(goal));
-        while let Some(next) = waiting.pop() {
-            let premises = match &self.finished[next] {
-                (item, _) if !items.insert(item.clone()) => continue,
-                (_, [NONE, list]) if *list != NONE => &self.long[*list as usize][..],
-                (_, few) => few,
+        while let Some((item, packed)) = waiting.pop().map(|next| &self.finished[next]) {
+            let premises = match [(packed >> 32) as u32, *packed as u32] {
+                _ if !items.insert(item.clone()) => continue,
+                [NONE, list] if list != NONE => self.long[list as usize].to_vec(),
+                few => few.to_vec(),
             };
-            waiting.extend(premises.iter().filter(|&&premise| premise != NONE).map(|&premise| premise as usize));
+            waiting.extend(premises.into_iter().filter(|&premise| premise != NONE).map(|premise| premise as usize));
         }
         items
     }

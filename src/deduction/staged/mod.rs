@@ -27,11 +27,13 @@ const ITEM_OVERHEAD: usize = 16;
 struct Stage<I, T> {
     items: Vec<(I, T)>,
     places: HashTable<u32>,
+    /// The place after the one that was last wanted. A system tends to meet its items in the same order again.
+    guess: usize,
 }
 
 impl<I: Clone + Eq + std::hash::Hash, T> Stage<I, T> {
     fn new() -> Self {
-        Self { items: Vec::new(), places: HashTable::new() }
+        Self { items: Vec::new(), places: HashTable::new(), guess: 0 }
     }
 
     #[inline(always)]
@@ -65,6 +67,7 @@ struct Pending<'a, D: Deduction, T> {
     recent: [Option<(u64, usize)>; 64],
     /// The rank in hand.
     rank: Option<u64>,
+    guesses: bool,
 }
 
 /// Where an inference's conclusion stands.
@@ -78,7 +81,17 @@ enum Place {
 impl<'a, D: Deduction, T> Pending<'a, D, T> {
     fn new(system: &'a D, meter: &'a Meter) -> Self {
         let (stages, by_rank, spare, hasher) = Default::default();
-        Self { system, meter, hasher, stages, by_rank, spare, recent: [None; 64], rank: None }
+        Self {
+            system,
+            meter,
+            hasher,
+            stages,
+            by_rank,
+            spare,
+            recent: [None; 64],
+            rank: None,
+            guesses: std::env::var("G").is_ok(),
+        }
     }
 
     #[inline(always)]
@@ -122,14 +135,19 @@ impl<'a, D: Deduction, T> Pending<'a, D, T> {
     /// What is known of an item, which is `blank` if it is new.
     #[inline(always)]
     fn entry(&mut self, stage: usize, item: &D::Item, is_group: bool, blank: impl FnOnce() -> T) -> Result<&mut T> {
-        let (hash, stage) = (self.hasher.hash_one(item), &mut self.stages[stage]);
-        let place = match stage.find(item, hash) {
-            Some(place) => place,
-            None => {
-                check_group(self.system, item, is_group)?;
-                stage.insert(item, hash, blank(), &self.hasher, self.meter)?
-            }
-        };
+        let stage = &mut self.stages[stage];
+        let mut place = stage.guess;
+        if !self.guesses || stage.items.get(place).is_none_or(|(guessed, _)| guessed != item) {
+            let hash = self.hasher.hash_one(item);
+            place = match stage.find(item, hash) {
+                Some(place) => place,
+                None => {
+                    check_group(self.system, item, is_group)?;
+                    stage.insert(item, hash, blank(), &self.hasher, self.meter)?
+                }
+            };
+        }
+        stage.guess = place + 1;
         Ok(&mut stage.items[place].1)
     }
 }

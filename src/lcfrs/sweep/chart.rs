@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::Problem;
+use super::product::Product;
 use super::tiles::{LANES, TILE, add_tile, any, for_tiles, lanes, lift_row, tile};
 use crate::Result;
 use crate::algebra::{Schedule, Semiring};
@@ -47,8 +48,8 @@ pub(in crate::lcfrs) struct Chart<'a, S: Semiring> {
 }
 
 /// The rows of the width that is being filled. They stay in the cache, and only those that are not zero are kept.
-struct Fresh<V> {
-    cells: Vec<V>,
+pub(super) struct Fresh<V> {
+    pub cells: Vec<V>,
     /// For each symbol, the start of its row, or 0.
     starts: Vec<u32>,
     symbols: Vec<u32>,
@@ -57,7 +58,7 @@ struct Fresh<V> {
 
 impl<V: Clone> Fresh<V> {
     #[inline(always)]
-    fn row(&mut self, symbol: u32, zero: &V) -> usize {
+    pub fn row(&mut self, symbol: u32, zero: &V) -> usize {
         if self.starts[symbol as usize] == 0 {
             self.open(symbol, zero);
         }
@@ -259,7 +260,7 @@ impl<'a, S: Semiring> Chart<'a, S> {
                     continue;
                 } else if S::DENSE && pair.family.is_some() {
                     if block.len() == BLOCK || block.last().is_some_and(|last| last.0.family != pair.family) {
-                        self.multiply(&mut block, first, fresh);
+                        Product { chart: self, block: &mut block, first, fresh }.apply();
                     }
                     block.push((pair, sums));
                     continue;
@@ -277,57 +278,8 @@ impl<'a, S: Semiring> Chart<'a, S> {
                 }
             }
         }
-        self.multiply(&mut block, first, fresh);
+        Product { chart: self, block: &mut block, first, fresh }.apply();
         Ok(())
-    }
-
-    /// Applies the productions of some pairs of one family, as a matrix product, and forgets the pairs.
-    #[inline(always)]
-    fn multiply<const L: usize>(
-        &self,
-        block: &mut Vec<(&Pair, [S::Value; L])>,
-        first: usize,
-        fresh: &mut Fresh<S::Value>,
-    ) {
-        let Some((pair, _)) = block.first().filter(|_| S::DENSE) else { return };
-        let (heads, mut done) = (span(&self.problem.cfg.heads, &pair.productions), 0);
-        while L <= 2 * LANES && done + 5 <= heads.len() {
-            done += self.multiply_some::<L, 5>(block, heads, done, first, fresh);
-        }
-        while done + 2 <= heads.len() {
-            done += self.multiply_some::<L, 2>(block, heads, done, first, fresh);
-        }
-        if done < heads.len() {
-            self.multiply_some::<L, 1>(block, heads, done, first, fresh);
-        }
-        block.clear();
-    }
-
-    /// For `H` heads from the `done`-th, whose sums stay in registers. Returns `H`.
-    #[inline(always)]
-    fn multiply_some<const L: usize, const H: usize>(
-        &self,
-        block: &[(&Pair, [S::Value; L])],
-        heads: &[u32],
-        done: usize,
-        first: usize,
-        fresh: &mut Fresh<S::Value>,
-    ) -> usize {
-        let semiring = self.semiring;
-        let mut sums: [[S::Value; L]; H] = std::array::from_fn(|_| std::array::from_fn(|_| semiring.zero()));
-        for (pair, values) in block {
-            let factors = tile::<H, _>(&self.factors.binary, pair.productions.start as usize + done);
-            for head in 0..H {
-                for lane in 0..L {
-                    semiring.add(&mut sums[head][lane], semiring.mul(&values[lane], &factors[head]));
-                }
-            }
-        }
-        for head in 0..H {
-            let start = fresh.row(heads[done + head], &semiring.zero()) + first;
-            add_tile::<L, S>(semiring, &mut fresh.cells, start, sums[head].clone());
-        }
-        H
     }
 
     /// Applies the lifts.

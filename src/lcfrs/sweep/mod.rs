@@ -16,6 +16,7 @@
 mod chart;
 mod graph;
 mod outside;
+mod product;
 mod stepwise;
 mod sums;
 mod tiles;

@@ -128,21 +128,17 @@ impl<'a> Problem<'a> {
 
     fn fits_floats(self, meter: &Meter) -> Result<bool> {
         let fits = |ln: f64| ln.abs() <= FACTOR || ln == f64::NEG_INFINITY;
-        if let Weights::Given(weights) = self.weights
-            && self.cfg.empties.all().is_empty()
-            && self.cfg.cycles.is_empty()
-        {
-            return Ok(weights.iter().all(|weight| fits(weight.ln())));
-        }
         let cache = Some(&self.cfg.cached.fits_floats).filter(|_| matches!(self.weights, Weights::Own(_)));
         if let Some(&known) = cache.and_then(|cache| cache.get()) {
             return Ok(known);
         }
-        let wide = self.wide_factors(meter)?;
-        let lifts = self.cfg.lifts_from.all().iter().map(|lift| lift.factor(self.weights, &Inside, &wide.empty));
-        let closure = wide.closure.operations().iter().map(|operation| &operation.factor);
-        let mut all = wide.binary.iter().chain(&wide.empty).chain(closure).copied().chain(lifts);
-        let fit = all.all(|factor| fits(factor.ln()));
+        let mut fit = (0..self.rules.len() as u32).all(|rule| fits(self.weights.of(Some(rule)).ln()));
+        if fit && !(self.cfg.empties.all().is_empty() && self.cfg.cycles.is_empty()) {
+            let wide = self.wide_factors(meter)?;
+            let lifts = self.cfg.lifts_from.all().iter().map(|lift| lift.factor(self.weights, &Inside, &wide.empty));
+            let closure = wide.closure.operations().iter().map(|operation| &operation.factor);
+            fit = wide.empty.iter().chain(closure).copied().chain(lifts).all(|factor| fits(factor.ln()));
+        }
         Ok(cache.map_or(fit, |cache| *cache.get_or_init(|| fit)))
     }
 

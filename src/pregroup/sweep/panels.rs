@@ -14,7 +14,7 @@ use crate::pregroup::Step;
 use crate::pregroup::columns::{Columns, NONE};
 
 /// The columns that are filled together.
-const BATCH: usize = 12;
+const BATCH: usize = 20;
 /// The least size of a panel's part of one row.
 const PANEL_BYTES: usize = 1536;
 

@@ -1,0 +1,67 @@
+//! The productions of several pairs that have the same heads, applied together as a matrix product.
+
+use super::Chart;
+use super::chart::Fresh;
+use super::tiles::{LANES, add_tile, tile};
+use crate::algebra::Semiring;
+use crate::forest::span;
+use crate::lcfrs::cfg::Pair;
+
+pub(super) struct Product<'c, 'p, 'a, S: Semiring, const L: usize> {
+    pub chart: &'c Chart<'a, S>,
+    /// Pairs of one family, with their sums for the starts from `first`.
+    pub block: &'c mut Vec<(&'p Pair, [S::Value; L])>,
+    pub first: usize,
+    pub fresh: &'c mut Fresh<S::Value>,
+}
+
+impl<S: Semiring, const L: usize> pulp::WithSimd for Product<'_, '_, '_, S, L> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<I: pulp::Simd>(mut self, _: I) {
+        let (heads, mut done) = (span(&self.chart.problem.cfg.heads, &self.block[0].0.productions), 0);
+        while L <= 2 * LANES && done + 5 <= heads.len() {
+            done += self.some_heads::<5>(heads, done);
+        }
+        while L <= 4 * LANES && done + 2 <= heads.len() {
+            done += self.some_heads::<2>(heads, done);
+        }
+        while done < heads.len() {
+            done += self.some_heads::<1>(heads, done);
+        }
+        self.block.clear();
+    }
+}
+
+impl<S: Semiring, const L: usize> Product<'_, '_, '_, S, L> {
+    /// Empties the block. It is a function of its own, so that it has all the registers.
+    #[inline(never)]
+    pub fn apply(self) {
+        if S::DENSE && !self.block.is_empty() {
+            pulp::Arch::new().dispatch(self);
+        }
+    }
+
+    /// For `H` heads from the `done`-th, whose sums stay in registers. Returns `H`.
+    #[inline(always)]
+    fn some_heads<const H: usize>(&mut self, heads: &[u32], done: usize) -> usize {
+        let (semiring, mut starts) = (self.chart.semiring, [0; H]);
+        for head in 0..H {
+            starts[head] = self.fresh.row(heads[done + head], &semiring.zero()) + self.first;
+        }
+        let mut sums: [[S::Value; L]; H] = std::array::from_fn(|_| std::array::from_fn(|_| semiring.zero()));
+        for (pair, values) in self.block.iter() {
+            let factors = tile::<H, _>(&self.chart.factors.binary, pair.productions.start as usize + done);
+            for head in 0..H {
+                for lane in 0..L {
+                    semiring.add(&mut sums[head][lane], semiring.mul(&values[lane], &factors[head]));
+                }
+            }
+        }
+        for head in 0..H {
+            add_tile::<L, S>(semiring, &mut self.fresh.cells, starts[head], sums[head].clone());
+        }
+        H
+    }
+}
