@@ -5,7 +5,7 @@ import unicodedata
 
 START, UNKNOWN, MASK = range(3)
 SPECIAL = ["[CLS]", "[UNK]", "[MASK]"]
-_STRAIGHT = str.maketrans("’‘´`“”„«»", "''''\"\"\"\"\"")
+_STRAIGHT = str.maketrans("’‘´`“”„«»", '\'\'\'\'"""""')
 
 
 def is_kept(piece: str) -> bool:
