@@ -7,7 +7,7 @@ use crate::error::quote;
 use crate::format::{GrammarReader, lint, read_entries, read_goals, read_grammar};
 use crate::tagger::Model;
 use crate::text::{extension, write_atomically};
-use crate::{Answer, Budget, Error, Query, Result, Warning, lambek, lcfrs, pregroup};
+use crate::{Answer, Budget, Error, Prefix, Query, Result, Warning, WordLattice, lambek, lcfrs, pregroup};
 
 /// A grammar of any formalism.
 #[derive(Clone, Debug)]
@@ -33,6 +33,8 @@ pub enum Sentence {
     Lcfrs(lcfrs::Sentence),
     /// Words with categories, or a sequent.
     Lambek(lambek::Sentence),
+    /// A word lattice with pregroup types. One under a CFG or LCFRS is an [`Lcfrs`](Self::Lcfrs).
+    PregroupLattice(pregroup::Lattice),
 }
 
 /// A parse in any formalism.
@@ -155,12 +157,65 @@ impl Grammar {
             Self::Model(model) => model.tokenized_within(words, budget).map(Sentence::Pregroup),
         }
     }
+
+    /// Looks up the words of a lattice exactly as they are. Each of its parses has its own [`path`](Parse::path).
+    pub fn lattice(&self, lattice: &WordLattice) -> Result<Sentence> {
+        self.lattice_within(lattice, &Budget::default())
+    }
+
+    /// As [`lattice`](Self::lattice), with a budget for its tables.
+    pub fn lattice_within(&self, lattice: &WordLattice, budget: &Budget) -> Result<Sentence> {
+        match self {
+            Self::Pregroup(dictionary) => dictionary.lattice(lattice, budget).map(Sentence::PregroupLattice),
+            Self::Lcfrs(grammar) => grammar.lattice(lattice, budget).map(Sentence::Lcfrs),
+            _ => Err(Error::unsupported("a word lattice needs a grammar: a pregroup dictionary, a CFG or an LCFRS")),
+        }
+    }
+
+    /// All strings of 1 to `most_words` listed words, as one lattice. To list or sample its parses is to generate.
+    pub fn sentences(&self, most_words: usize, budget: &Budget) -> Result<Sentence> {
+        let mut words = match self {
+            Self::Pregroup(dictionary) => dictionary.words().map(|(word, _)| word).collect(),
+            Self::Lcfrs(grammar) => grammar.words(),
+            _ => return Err(Error::unsupported("generation needs a pregroup dictionary, a CFG or an LCFRS")),
+        };
+        words.retain(|word| !word.is_empty());
+        self.lattice_within(&WordLattice::of_all_words(&words, most_words, budget)?, budget)
+    }
+
+    /// The parser that has read no word yet, for a CFG or a pregroup dictionary. The budget holds for each step.
+    pub fn prefix(&self, budget: &Budget) -> Result<Prefix> {
+        match self {
+            Self::Pregroup(dictionary) => dictionary.prefix(budget),
+            Self::Lcfrs(grammar) => grammar.prefix(budget),
+            _ => Err(Error::unsupported("prefix weights are for context-free grammars and pregroup dictionaries")),
+        }
+    }
+
+    /// See [`lcfrs::Grammar::with_unknown_words`].
+    pub fn with_unknown_words(&self) -> Result<Self> {
+        match self {
+            Self::Lcfrs(grammar) => grammar.with_unknown_words().map(Self::Lcfrs),
+            _ => Err(Error::unsupported("rules for unknown words are guessed only for a CFG or LCFRS; use %unknown")),
+        }
+    }
 }
 
 impl Sentence {
+    /// Whether it is a word lattice, and so has no [`words`](Self::words) of its own.
+    pub fn is_lattice(&self) -> bool {
+        matches!(self, Self::PregroupLattice(_)) || matches!(self, Self::Lcfrs(sentence) if sentence.is_lattice())
+    }
+
+    /// The words of one of its parses: those of its path, in a lattice.
+    pub fn words_of<'a>(&'a self, parse: &'a Parse) -> &'a [String] {
+        parse.path().map_or(self.words(), |path| &path.words)
+    }
+
     /// The words.
     pub fn words(&self) -> &[String] {
         match self {
+            Self::PregroupLattice(_) => &[],
             Self::Pregroup(sentence) => sentence.words(),
             Self::Lcfrs(sentence) => sentence.words(),
             Self::Lambek(sentence) => sentence.words(),
@@ -176,6 +231,7 @@ impl Sentence {
     pub fn parse(&self, query: &Query) -> Result<Answer<'_, Parse>> {
         Ok(match self {
             Self::Pregroup(sentence) => sentence.parse(query)?.map(|parse| Ok(Parse::Pregroup(parse))),
+            Self::PregroupLattice(lattice) => lattice.parse(query)?.map(|parse| Ok(Parse::Pregroup(parse))),
             Self::Lcfrs(sentence) => sentence.parse(query)?.map(|tree| Ok(Parse::Tree(tree))),
             Self::Lambek(sentence) => sentence.parse(query)?.map(|reading| Ok(Parse::Reading(reading))),
         })
@@ -186,12 +242,24 @@ impl Sentence {
         match self {
             Self::Pregroup(sentence) => sentence.reduct(query),
             Self::Lcfrs(sentence) => sentence.reduct(query),
+            Self::PregroupLattice(_) => {
+                Err(Error::unsupported("a reduct is of one sentence, and not of a word lattice"))
+            }
             Self::Lambek(_) => Err(Error::unsupported("reducts are for pregroup grammars, CFG and LCFRS")),
         }
     }
 }
 
 impl Parse {
+    /// Its path, if it is a parse of a word lattice.
+    pub fn path(&self) -> Option<&crate::Path> {
+        match self {
+            Self::Pregroup(parse) => parse.path.as_ref(),
+            Self::Tree(tree) => tree.path.as_ref(),
+            Self::Reading(_) => None,
+        }
+    }
+
     /// The natural logarithm of the weight.
     pub fn log_weight(&self) -> f64 {
         match self {

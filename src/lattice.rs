@@ -8,7 +8,7 @@ use smol_str::SmolStr;
 
 use crate::grouped::Grouped;
 use crate::text::compose;
-use crate::{Error, Result, Weight};
+use crate::{Budget, Error, Result, Weight};
 
 /// An arc of a [`WordLattice`].
 #[derive(Clone, Debug, PartialEq)]
@@ -132,13 +132,15 @@ impl WordLattice {
     }
 
     /// Every string of 1 to `most` of these words, each with the weight 1.
-    pub(crate) fn of_all_words(words: &[&str], most: usize) -> Result<Self> {
+    pub(crate) fn of_all_words(words: &[&str], most: usize, budget: &Budget) -> Result<Self> {
+        const BYTES_AN_ARC: usize = 256;
         if most == 0 {
             return Err(Error::input("the most words of a generated sentence must be at least 1"));
         }
         // With no word there are still arcs, for the final states to touch.
         let (words, weight) = if words.is_empty() { (&[""][..], Weight::ZERO) } else { (words, Weight::ONE) };
         Self::check_size(words.len().saturating_mul(most))?;
+        budget.start().afford(words.len() * most * BYTES_AN_ARC)?;
         let arcs = (0..most).flat_map(|at| words.iter().map(move |word| Transition::new(at, at + 1, word, weight)));
         Self::new(0, arcs.collect(), (1..=most).map(|state| (state, Weight::ONE)))
     }

@@ -12,7 +12,7 @@ use super::{Run, Status, Warned, tell};
 use crate::draw::visible;
 use crate::format::read_tagged;
 use crate::pregroup::{Analysis, Survey};
-use crate::{Error, Grammar, Sentence};
+use crate::{Error, Grammar, Sentence, lcfrs};
 
 #[derive(Args)]
 pub struct Arguments {
@@ -38,7 +38,18 @@ pub fn run(arguments: Arguments) -> Run {
     let grammar = options.grammar.as_ref().map(|_| options.load()).transpose()?;
     let dictionary = match &grammar {
         Some(Grammar::Pregroup(dictionary)) => Some(dictionary),
-        Some(_) => return Err(Error::unsupported("analyze needs a pregroup dictionary (.pg)").into()),
+        Some(Grammar::Lcfrs(grammar)) if arguments.input.is_none() && arguments.max_length.is_none() => {
+            let (analysis, out) = (grammar.analyze(&budget)?, &mut io::stdout().lock());
+            match arguments.format {
+                Plain::Json => writeln!(out, "{}", serde_json::to_string(&analysis).map_err(io::Error::from)?)?,
+                Plain::Text => write_rules(out, &analysis)?,
+            }
+            return Ok(Status::Complete);
+        }
+        Some(Grammar::Lcfrs(_)) => {
+            return Err(Error::unsupported("--input and --max-length are for a pregroup dictionary").into());
+        }
+        Some(_) => return Err(Error::unsupported("analyze needs a pregroup dictionary, a CFG or an LCFRS").into()),
         None => None,
     };
     let (mut survey, mut status, mut length) = (Survey::default(), Status::Complete, None);
@@ -80,6 +91,29 @@ pub fn run(arguments: Arguments) -> Run {
         }
     }
     Ok(status)
+}
+
+fn write_rules(out: &mut impl Write, analysis: &lcfrs::Analysis) -> io::Result<()> {
+    const MOST_NAMES: usize = 20;
+    let list = |names: &[String]| match names.len() {
+        0 => "none".into(),
+        1..=MOST_NAMES => visible(&names.join(" ")).into_owned(),
+        all => format!("{} and {} more", visible(&names[..MOST_NAMES].join(" ")), all - MOST_NAMES),
+    };
+    let lcfrs::Analysis { rules, nonterminals, words, fan_out, log_total, .. } = *analysis;
+    writeln!(out, "{rules} rules, {nonterminals} nonterminals, {words} words; fan-out {fan_out}")?;
+    writeln!(out, "  undefined       {}", list(&analysis.undefined))?;
+    writeln!(out, "  unreachable     {}", list(&analysis.unreachable))?;
+    writeln!(out, "  derive nothing  {}", list(&analysis.unproductive))?;
+    writeln!(out, "  can be empty    {}", list(&analysis.nullable))?;
+    let cycles: Vec<String> = analysis.cycles.iter().map(|cycle| format!("{{{}}}", list(cycle))).collect();
+    writeln!(out, "  cycles          {}", list(&cycles))?;
+    let verdict = match (analysis.proper, analysis.consistent) {
+        (true, true) => "a consistent PCFG",
+        (true, false) => "the rules' weights sum to 1, but the sentences' do not: the PCFG is not consistent",
+        (false, _) => "no PCFG, since some nonterminal's weights do not sum to 1",
+    };
+    writeln!(out, "  total weight    {:.6} (log {log_total:.6}): {verdict}", log_total.exp())
 }
 
 fn write_proved(out: &mut impl Write, analysis: &Analysis) -> io::Result<()> {

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use clap::Args;
 
-use crate::format::{Layout, Record, Records};
+use crate::format::{Layout, Record, Records, openfst_text};
 use crate::text::{Column, Encoding, Lines, Sentences, extension, numbered};
 use crate::{Budget, Error, Result, Sentence, Warning};
 
@@ -64,26 +64,33 @@ impl Input {
             let record = move |(line, text)| Ok(Record { is_unchecked, ..Record::raw(line, text) });
             return Ok(Self { lines: Box::new((1..).zip(arguments).map(record)), origin: Origin::default() });
         }
-        let (lines, origin) = match path.filter(|path| *path != Path::new("-")) {
-            Some(path) => {
-                let (name, interactive) = (Some(path.display().to_string()), !path.is_file());
-                let origin = Origin { name, extension: extension(path), interactive, ..Origin::default() };
-                (Lines::open_as(path, encoding)?, origin)
-            }
-            None => {
-                let typed = io::stdin().is_terminal();
-                if typed {
-                    super::tell("Type one sentence a line, and Ctrl-D to end.");
-                }
-                let origin = Origin { name: Some("<stdin>".into()), interactive: true, typed, ..Origin::default() };
-                (Lines::new_as(io::stdin(), encoding)?, origin)
-            }
-        };
+        let (lines, origin) = source(path, encoding)?;
         let records = match layout {
             Some(layout) => layout.read(lines).map_err(|error| error.in_file(origin.name()))?,
             None => Records::verbatim(lines),
         };
         Ok(Self { origin: Origin { is_prose: records.share_lines(), ..origin }, lines: Box::new(records) })
+    }
+
+    /// As [`open`](Self::open), with blank lines too.
+    pub fn every_line(arguments: Vec<String>, path: Option<&Path>, encoding: Option<Encoding>) -> Result<Self> {
+        if !arguments.is_empty() {
+            return Self::open(arguments, path, encoding, None);
+        }
+        let (lines, origin) = source(path, encoding)?;
+        Ok(Self { lines: Box::new(lines.map(|line| line.map(|(number, text)| Record::raw(number, text)))), origin })
+    }
+
+    /// All of OpenFst's text, as one record.
+    pub fn openfst(path: Option<&Path>, encoding: Option<Encoding>) -> Result<Self> {
+        let (mut lines, origin) = match path.filter(|path| path.is_file() && encoding.is_none()) {
+            Some(path) => {
+                let origin = Origin { name: Some(path.display().to_string()), ..Origin::default() };
+                return Ok(Self { lines: Box::new(std::iter::once(Ok(Record::raw(1, openfst_text(path)?)))), origin });
+            }
+            None => source(path, encoding)?,
+        };
+        Ok(Self { lines: Box::new(std::iter::once(lines.rest().map(|text| Record::raw(1, text)))), origin })
     }
 
     /// The sentences in arguments that are each a paragraph.
@@ -96,10 +103,37 @@ impl Input {
         Self { lines, origin: Origin { is_prose: true, ..Origin::default() } }
     }
 
+    /// Whether the first sentence passes `test`.
+    pub fn first_is(&mut self, test: impl Fn(&str) -> bool) -> bool {
+        let mut lines = std::mem::replace(&mut self.lines, Box::new(std::iter::empty())).peekable();
+        let passes = lines.peek().is_some_and(|first| first.as_ref().is_ok_and(|first| test(&first.text)));
+        self.lines = Box::new(lines);
+        passes
+    }
+
     /// The arguments, or the sentences of the file.
     pub fn lines(self) -> (Numbered, Origin) {
         (self.lines, self.origin)
     }
+}
+
+/// The file, or else standard input.
+fn source(path: Option<&Path>, encoding: Option<Encoding>) -> Result<(Lines, Origin)> {
+    Ok(match path.filter(|path| *path != Path::new("-")) {
+        Some(path) => {
+            let (name, interactive) = (Some(path.display().to_string()), !path.is_file());
+            let origin = Origin { name, extension: extension(path), interactive, ..Origin::default() };
+            (Lines::open_as(path, encoding)?, origin)
+        }
+        None => {
+            let typed = io::stdin().is_terminal();
+            if typed {
+                super::tell("Type one sentence a line, and Ctrl-D to end.");
+            }
+            let origin = Origin { name: Some("<stdin>".into()), interactive: true, typed, ..Origin::default() };
+            (Lines::new_as(io::stdin(), encoding)?, origin)
+        }
+    })
 }
 
 impl Origin {

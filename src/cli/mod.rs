@@ -6,7 +6,9 @@ mod batch;
 mod convert;
 mod corpus;
 mod eval;
+mod generate;
 mod input;
+mod next;
 mod options;
 mod parse;
 mod prove;
@@ -40,7 +42,11 @@ enum Command {
     Reduce(reduce::Arguments),
     /// Prove sequents of the Lambek calculus, as in "np, np\s => s"
     Prove(prove::Arguments),
-    /// Report a pregroup dictionary's complexity, and how often the fast path serves it
+    /// Give the weight of the beginning of a sentence, and the words that can follow
+    Next(next::Arguments),
+    /// List or sample the sentences of a grammar
+    Generate(generate::Arguments),
+    /// Report a pregroup dictionary's complexity, or the useless symbols, cycles and total weight of a CFG or LCFRS
     Analyze(analyze::Arguments),
     /// Write the grammar of exactly one sentence's derivations
     Reduct(reduct::Arguments),
@@ -119,6 +125,8 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Command::Parse(arguments) => parse::run(arguments),
         Command::Reduce(arguments) => reduce::run(arguments),
         Command::Prove(arguments) => prove::run(arguments),
+        Command::Next(arguments) => next::run(arguments),
+        Command::Generate(arguments) => generate::run(arguments),
         Command::Analyze(arguments) => analyze::run(arguments),
         Command::Reduct(arguments) => reduct::run(arguments),
         Command::Train(arguments) => train::run(arguments),

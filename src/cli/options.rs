@@ -41,6 +41,9 @@ pub struct GrammarOptions {
     /// With a .lambek grammar, admit empty antecedents
     #[arg(long, requires = "grammar")]
     allow_empty: bool,
+    /// With a CFG or LCFRS, let an unknown word stand wherever the grammar's rarest words do
+    #[arg(long, requires = "grammar")]
+    guess_unknown: bool,
     #[command(flatten)]
     encoding: EncodingOption,
 }
@@ -80,6 +83,9 @@ impl GrammarOptions {
             Grammar::Lambek(lexicon) if self.allow_empty => lexicon.set_allow_empty(true),
             _ if self.allow_empty => return Err(Error::input("--allow-empty needs a .lambek grammar")),
             _ => {}
+        }
+        if self.guess_unknown {
+            grammar = grammar.with_unknown_words().map_err(in_option("--guess-unknown"))?;
         }
         if let Some(path) = &self.overrides {
             grammar.set_overrides(open_grammar(&reader, path, false)?).map_err(in_option("--override"))?;

@@ -8,7 +8,7 @@ use clap::Args;
 use super::input::{ColumnOption, Input};
 use super::options::{GrammarOptions, QueryOptions};
 use super::{Run, batch};
-use crate::format::{read_id, read_record};
+use crate::format::{is_lattice, is_openfst, read_id, read_lattice, read_openfst, read_record};
 use crate::{Error, Grammar, Sentence};
 
 #[derive(Args)]
@@ -16,12 +16,15 @@ pub struct Arguments {
     /// Sentences; with none, they are read from --input or standard input
     #[arg(value_name = "SENTENCE")]
     sentences: Vec<String>,
-    /// A file with one sentence a line, a table, or tagged sentences in JSON
+    /// A file with one sentence a line, a table, tagged sentences or word lattices in JSON, or a lattice in .fst
     #[arg(short, long, value_name = "FILE", conflicts_with = "sentences")]
     input: Option<PathBuf>,
     /// The input is prose: find its sentences. A blank line ends a paragraph, and other line ends are spaces
     #[arg(long)]
     split: bool,
+    /// The input is one word lattice in OpenFst's text format, whatever its name
+    #[arg(long, conflicts_with_all = ["sentences", "split", "column"], requires = "grammar")]
+    openfst: bool,
     #[command(flatten)]
     column: ColumnOption,
     #[command(flatten)]
@@ -44,6 +47,12 @@ pub fn run(arguments: Arguments) -> Run {
     } else {
         targets = options.targets()?;
     }
+    let loaded = || grammar.get_or_init(|| options.load()).as_ref().map_err(Error::clone);
+    if arguments.openfst || arguments.input.as_deref().is_some_and(is_openfst) {
+        let input = Input::openfst(arguments.input.as_deref(), options.encoding())?;
+        let read = |text: &str, budget: &_| loaded()?.lattice_within(&read_openfst(text)?, budget);
+        return batch::run(input, &arguments.query, |text, budget| (None, read(text, budget)));
+    }
     let mut input = if arguments.split && !arguments.sentences.is_empty() {
         Input::prose(&arguments.sentences)
     } else {
@@ -51,16 +60,21 @@ pub fn run(arguments: Arguments) -> Run {
         Input::open(arguments.sentences, arguments.input.as_deref(), options.encoding(), Some(layout))?
     };
     let is_text = options.is_given() || arguments.split;
-    if is_text && input.origin.is_tagged() {
-        let cause = "tagged sentences bring their own types; leave out --grammar, --override and --split";
-        return Err(Error::input(cause).into());
+    let has_own_types =
+        || Error::input("tagged sentences bring their own types; leave out --grammar, --override and --split");
+    if is_text && input.origin.is_tagged() && input.first_is(|line| line.contains("\"types\"") && !is_lattice(line)) {
+        return Err(has_own_types().into());
     }
     input.origin.has_model = matches!(grammar.get(), None | Some(Ok(Grammar::Model(_))));
     let origin = input.origin.clone();
     batch::run(input, &arguments.query, |line, budget| {
-        if is_text || !origin.has_tagged(line) {
-            let grammar = grammar.get_or_init(|| options.load()).as_ref().map_err(Error::clone);
-            return (None, grammar.and_then(|grammar| options.sentence(grammar, line, budget)));
+        if is_lattice(line) {
+            return (read_id(line), read_lattice(line).and_then(|lattice| loaded()?.lattice_within(&lattice, budget)));
+        } else if is_text && origin.is_tagged() {
+            let fault = if line.contains("\"types\"") { None } else { read_lattice(line).err() };
+            return (read_id(line), Err(fault.unwrap_or_else(has_own_types)));
+        } else if is_text || !origin.has_tagged(line) {
+            return (None, loaded().and_then(|grammar| options.sentence(grammar, line, budget)));
         }
         match read_record(line) {
             Ok((id, mut sentence)) => {

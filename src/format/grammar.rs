@@ -149,7 +149,9 @@ fn likely_format(text: &str) -> Option<&'static str> {
         Ok(Line::Directive(name, _)) => matches!(name, "%type" | "%notation" | "%allow-empty"),
         _ => false,
     };
-    let (_, first) = numbered(text).find(|(_, line)| !matches!(read_line(line), Ok(Line::Blank)))?;
+    let (_, first) = numbered(text)
+        .find(|(_, line)| !matches!(read_line(line), Ok(Line::Blank | Line::Directive("%unknown", _))))
+        .or_else(|| numbered(text).find(|(_, line)| line.contains("%unknown")))?;
     match read_line(first) {
         Ok(Line::Directive("%start" | "%", _)) => Some("cfg"),
         Ok(_) => Some(if numbered(text).any(is_lambek) { "lambek" } else { "pg" }),

@@ -23,7 +23,9 @@ impl JsonValues {
     pub fn are_in(sample: &[(usize, &str)], is_json: bool) -> bool {
         let Some((_, first)) = sample.first() else { return false };
         let mut marks = sample.iter().flat_map(|(_, text)| text.chars()).filter(|c| !c.is_whitespace());
-        let has_key = || sample.iter().any(|(_, text)| text.contains("\"words\"") || text.contains("\"types\""));
+        let has_key = || {
+            sample.iter().any(|(_, text)| ["\"words\"", "\"types\"", "\"arcs\""].iter().any(|key| text.contains(key)))
+        };
         match (marks.next(), marks.next()) {
             (Some('['), next) => is_json || (next == Some('{') && has_key()),
             (Some('{'), Some('"')) => {

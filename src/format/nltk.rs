@@ -68,6 +68,8 @@ struct Reader<'a> {
     rules: Vec<Rule>,
     /// The rules that were given no weight.
     unweighted: Vec<usize>,
+    /// The rules for unknown words.
+    unknown: Vec<Rule>,
 }
 
 impl Reader<'_> {
@@ -88,13 +90,20 @@ impl Reader<'_> {
         if text.is_empty() || text.starts_with('#') {
             return Ok(());
         }
-        if let Some(directive) = text.strip_prefix('%') {
+        if let Some(rest) = text.strip_prefix("%unknown").filter(|rest| rest.starts_with(char::is_whitespace)) {
+            return self.unknown(line, rest, number);
+        } else if let Some(directive) = text.strip_prefix('%') {
             let start =
                 directive.trim_start().strip_prefix("start").filter(|rest| rest.starts_with(char::is_whitespace));
             let start = start
                 .and_then(|rest| self.name(rest.trim_start(), false))
                 .filter(|(_, rest)| rest.is_empty() || rest.starts_with('#'));
-            self.start = Some(start.ok_or_else(|| fault(text, "the only directive is `%start NAME`"))?.0.into());
+            self.start = Some(
+                start
+                    .ok_or_else(|| fault(text, "the directives are `%start NAME` and `%unknown NAME [weight] | …`"))?
+                    .0
+                    .into(),
+            );
             return Ok(());
         }
         let (lhs, rest) = self.name(text, true).ok_or_else(|| fault(text, "expected a nonterminal"))?;
@@ -147,6 +156,25 @@ impl Reader<'_> {
         }
     }
 
+    /// Reads what follows `%unknown`.
+    fn unknown(&mut self, line: &str, mut rest: &str, number: usize) -> Result<()> {
+        loop {
+            let expected =
+                || at(line, rest.trim_start(), Error::input("expected a nonterminal that an unknown word may be"));
+            let (lhs, after) = self.name(rest.trim_start(), false).ok_or_else(expected)?;
+            let (weight, after) = match after.strip_prefix('[').and_then(|inner| inner.split_once(']')) {
+                Some((inner, after)) => (inner.parse().map_err(|error| at(line, inner, error))?, after.trim_start()),
+                None => (Weight::ONE, after),
+            };
+            self.unknown.push(Rule::unknown(lhs).weighted(weight).on_line(number));
+            match after.strip_prefix('|') {
+                Some(more) => rest = more,
+                None if after.is_empty() || after.starts_with('#') => return Ok(()),
+                None => return Err(at(line, after, Error::input("expected a [weight] or `|`"))),
+            }
+        }
+    }
+
     /// In a file with weights, NLTK gives a rule with none the weight 0. That is kept where NLTK
     /// accepts the file; elsewhere it would drop a rule in silence.
     fn drop_unweighted(&mut self) -> Result<()> {
@@ -186,6 +214,7 @@ impl Grammar {
         if weighted {
             reader.drop_unweighted()?;
         }
+        reader.rules.append(&mut reader.unknown);
         Self::build(&[start], reader.rules, weighted)
     }
 }

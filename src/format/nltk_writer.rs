@@ -6,7 +6,7 @@ use hashbrown::HashMap;
 
 use super::nltk::name;
 use crate::error::quote;
-use crate::lcfrs::{Grammar, Symbol};
+use crate::lcfrs::{Grammar, Symbol, UNKNOWN};
 use crate::{Error, Result, Warning, WarningKind, Weight};
 
 /// With no exponent, unless no float holds it. NLTK refuses even a rounding error above 1.
@@ -44,8 +44,9 @@ impl Grammar {
             if !rule.is_context_free() {
                 return Err(unwritable("a rule that is not context-free"));
             }
-            text += &(spell(rule.lhs())? + " ->");
-            for symbol in &rule.components[0] {
+            let is_unknown = rule.only_word() == Some(UNKNOWN);
+            text += &if is_unknown { format!("%unknown {}", spell(rule.lhs())?) } else { spell(rule.lhs())? + " ->" };
+            for symbol in rule.components[0].iter().filter(|_| !is_unknown) {
                 let _ = match symbol {
                     Symbol::Variable(premise, _) => write!(text, " {}", spell(&rule.premises[*premise])?),
                     Symbol::Terminal(word) if !word.contains(['\'', '\n', '\r']) => write!(text, " '{word}'"),
@@ -61,6 +62,7 @@ impl Grammar {
     /// Why NLTK would refuse this grammar in a file with this extension, though Underlink reads it back.
     pub(crate) fn nltk_warning(&self, extension: &str) -> Option<Warning> {
         let cause = match extension {
+            "cfg" | "pcfg" if self.tables.terminals.contains_key(UNKNOWN) => "NLTK does not read %unknown".into(),
             "cfg" if self.has_weights() => "NLTK reads no weights in a .cfg; use .pcfg".into(),
             "pcfg" => {
                 let mut sums = HashMap::new();

@@ -149,7 +149,7 @@ fn build(line: &str, record: Record<'_>) -> Result<(Option<Box<RawValue>>, Sente
     Ok((record.id, sentence))
 }
 
-fn json_error(json: &str, error: &serde_json::Error) -> Error {
+pub(super) fn json_error(json: &str, error: &serde_json::Error) -> Error {
     let message = error.to_string();
     let cause: String =
         message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause).chars().take(300).collect();

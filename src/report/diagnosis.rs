@@ -39,6 +39,9 @@ pub(super) fn why(out: &mut dyn Write, words: &[String], why: &Why) -> io::Resul
 }
 
 pub(super) fn marginals(out: &mut dyn Write, words: &[String], marginals: &Marginals) -> io::Result<()> {
+    if !marginals.arcs.is_empty() {
+        return lattice_marginals(out, marginals);
+    }
     for (word, types) in words.iter().zip(&marginals.types) {
         let mut types: Vec<_> = types.iter().filter(|(_, p)| *p > 0.0).collect();
         types.sort_by(|a, b| b.1.total_cmp(&a.1));
@@ -53,6 +56,17 @@ pub(super) fn marginals(out: &mut dyn Write, words: &[String], marginals: &Margi
         writeln!(out, "  {} {ranges:?} ({}): {p:.4}", visible(label), visible(&covered.join(" … ")))?;
     }
     Ok(())
+}
+
+/// By the numbers of arcs and states, since a lattice has no positions.
+fn lattice_marginals(out: &mut dyn Write, marginals: &Marginals) -> io::Result<()> {
+    for (arc, p) in marginals.arcs.iter().enumerate().filter(|(_, p)| **p > 0.0) {
+        let types = marginals.types.get(arc).into_iter().flatten().filter(|(_, p)| *p > 0.0);
+        let types: String = types.map(|(ty, p)| format!("; {ty} [{p:.4}]")).collect();
+        writeln!(out, "  arc {arc}: {p:.4}{types}")?;
+    }
+    marginals.links.iter().try_for_each(|(i, j, p)| writeln!(out, "  links from states {i} and {j}: {p:.4}"))?;
+    marginals.spans.iter().try_for_each(|(label, ranges, p)| writeln!(out, "  {} {ranges:?}: {p:.4}", visible(label)))
 }
 
 pub(super) fn reduction(out: &mut dyn Write, words: &[String], reduction: &Reduction) -> io::Result<()> {

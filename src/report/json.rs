@@ -83,7 +83,7 @@ impl Record {
     ) -> io::Result<Result<bool>> {
         let mut object = Object::open(out, id)?;
         object.optional("columns", (!self.columns.is_empty()).then_some(Columns(&self.columns)))?;
-        object.optional("words", sentence.ok().map(Sentence::words))?;
+        object.optional("words", sentence.ok().filter(|sentence| !sentence.is_lattice()).map(Sentence::words))?;
         object.optional("warnings", Some(warnings).filter(|warnings| !warnings.is_empty()))?;
         match sentence {
             Ok(sentence) => write_answer(object, sentence, query, place),
@@ -155,7 +155,7 @@ fn write_answer(
 }
 
 /// A logarithm: `null` for −∞, and `"inf"` for ∞.
-struct Log(f64);
+pub(super) struct Log(pub f64);
 
 impl Serialize for Log {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
@@ -186,6 +186,9 @@ impl Serialize for Marginals {
             let spans: Vec<_> = self.spans.iter().map(|(label, ranges, p)| (label, pairs(ranges), p)).collect();
             map.serialize_entry("spans", &spans)?;
         }
+        if !self.arcs.is_empty() {
+            map.serialize_entry("arcs", &self.arcs)?;
+        }
         map.end()
     }
 }
@@ -204,6 +207,10 @@ impl Serialize for Error {
 impl Serialize for Parse {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let mut map = serializer.serialize_map(None)?;
+        if let Some(path) = self.path() {
+            map.serialize_entry("words", &path.words)?;
+            map.serialize_entry("arcs", &path.arcs)?;
+        }
         map.serialize_entry("log_weight", &self.log_weight())?;
         match self {
             Self::Pregroup(parse) => {

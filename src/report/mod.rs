@@ -4,10 +4,12 @@ mod diagnosis;
 mod html;
 mod json;
 mod pictures;
+mod prefix;
 mod text;
 
 use std::io::{self, Write};
 
+pub(crate) use prefix::write_prefix;
 use serde_json::value::RawValue;
 
 use crate::pregroup::{CompositionTable, Reduction};

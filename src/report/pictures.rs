@@ -36,9 +36,9 @@ fn document(format: Format, sentence: &Sentence, query: &Query) -> Result<(Strin
         if pictures.len() == MOST_PICTURES {
             return Err(Error::limit(format!("at most {MOST_PICTURES} parses of a sentence are drawn; use -k")));
         }
-        meter.charge(2048 * words.len())?;
         let parse = parse?;
-        let picture = Picture::new(words, &parse)?;
+        meter.charge(2048 * sentence.words_of(&parse).len())?;
+        let picture = Picture::new(sentence.words_of(&parse), &parse)?;
         pictures.push(if query.k() > 1 {
             picture.caption(&format!("#{number} {}", caption(&parse, total)))
         } else {
@@ -66,6 +66,9 @@ fn forest(sentence: &Sentence, query: &Query) -> Result<(String, bool)> {
     match sentence {
         Sentence::Pregroup(sentence) => draw(sentence.forest(query)?, query, |step| pregroup_label(sentence, step)),
         Sentence::Lcfrs(sentence) => draw(sentence.forest(query)?, query, lcfrs_label),
+        Sentence::PregroupLattice(_) => {
+            Err(Error::unsupported("the forest of a lattice is drawn only under a CFG or LCFRS"))
+        }
         Sentence::Lambek(sentence) => draw(sentence.forest(query)?, query, |step| lambek_label(sentence, step)),
     }
 }
@@ -83,7 +86,9 @@ fn pregroup_label(sentence: &pregroup::Sentence, step: &pregroup::Step) -> Strin
 fn lcfrs_label(step: &lcfrs::Step<'_>) -> String {
     let spans: Vec<String> = step.ranges().map(|range| format!("{}-{}", range.start, range.end)).collect();
     let terminals = step.rule().components().iter().flatten().filter_map(|symbol| match symbol {
-        lcfrs::Symbol::Terminal(word) => Some(format!(" '{word}'")),
+        lcfrs::Symbol::Terminal(word) => {
+            Some(format!(" '{}'", if **word == *lcfrs::UNKNOWN { "%unknown" } else { word }))
+        }
         lcfrs::Symbol::Variable(..) => None,
     });
     format!("{} {}{}", step.rule().lhs(), spans.join(","), terminals.collect::<String>())

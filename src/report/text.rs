@@ -7,7 +7,7 @@ use crate::draw::{Picture, visible};
 use crate::{Parse, Query, Result, Sentence};
 
 /// A weight to four digits, from its logarithm.
-fn weight(ln: f64) -> String {
+pub(super) fn weight(ln: f64) -> String {
     let trim = |digits: String| digits.trim_end_matches('0').trim_end_matches('.').to_owned();
     let log = ln / std::f64::consts::LN_10;
     match log {
@@ -55,7 +55,11 @@ pub(super) fn write(out: &mut dyn Write, sentence: &Sentence, query: &Query) -> 
     };
     // One best parse shows the words itself.
     if !answer.accepted || query.k() != 1 || query.sums() || matches!(workings, Workings::Table(_)) {
-        writeln!(out, "{}", visible(&words.join(" ")))?;
+        writeln!(
+            out,
+            "{}",
+            if sentence.is_lattice() { "(a word lattice)".into() } else { visible(&words.join(" ")).into_owned() }
+        )?;
         writeln!(out, "  {}", if answer.accepted { "accepted" } else { "no parse" })?;
         answer.count.iter().try_for_each(|count| writeln!(out, "  parses: {count}"))?;
         answer.log_inside.iter().try_for_each(|&ln| writeln!(out, "  summed weight: {} (log {ln:.6})", weight(ln)))?;
@@ -69,11 +73,12 @@ pub(super) fn write(out: &mut dyn Write, sentence: &Sentence, query: &Query) -> 
     }
     let total = normaliser(sentence, query);
     for (parse, number) in answer.parses.zip(1u64..) {
-        let (picture, caption) =
-            match parse.and_then(|parse| Ok((Picture::new(words, &parse)?, caption(&parse, total)))) {
-                Ok(drawn) => drawn,
-                Err(error) => return Ok(Err(error)),
-            };
+        let (picture, caption) = match parse
+            .and_then(|parse| Ok((Picture::new(sentence.words_of(&parse), &parse)?, caption(&parse, total))))
+        {
+            Ok(drawn) => drawn,
+            Err(error) => return Ok(Err(error)),
+        };
         let caption = if query.k() == 1 { caption } else { format!("#{number} {caption}") };
         writeln!(out, "{}", picture.caption(&caption).text())?;
     }

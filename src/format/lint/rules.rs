@@ -131,7 +131,7 @@ fn reachable<'a>(from: &'a str, defined: &ByLeftSide<'a>) -> HashSet<&'a str> {
 /// With no `%start`, the start symbol is that of the first rule. It is in doubt if another stands above it.
 fn check_start(grammar: &Grammar, start: &str, defined: &ByLeftSide<'_>, findings: &mut Findings<'_>) {
     let rank = |name: &str| STARTS.iter().position(|usual| usual.eq_ignore_ascii_case(name)).unwrap_or(STARTS.len());
-    if rank(start) == 0 || findings.find(|line| line.starts_with('%')).is_some() {
+    if rank(start) == 0 || findings.find(|line| line.starts_with('%') && !line.starts_with("%unknown")).is_some() {
         return;
     }
     let below = reachable(start, defined);

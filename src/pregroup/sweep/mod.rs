@@ -14,6 +14,7 @@ mod graph;
 mod outside;
 mod panels;
 mod shortlist;
+mod slopes;
 mod sums;
 mod why;
 

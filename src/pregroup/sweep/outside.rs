@@ -2,7 +2,7 @@
 
 use super::chart::{Chart, Row, lanes};
 use super::sums::Scale;
-use crate::algebra::{Inside, Number, Real, Semiring};
+use crate::algebra::{Inside, MMonoid, Monoid, Number, Real};
 use crate::budget::Meter;
 use crate::pregroup::columns::{Columns, Opener};
 use crate::pregroup::step::Kind;
@@ -62,9 +62,9 @@ impl Columns<'_> {
     }
 }
 
-struct Backward<'a, A: Semiring>(&'a Chart<'a, A>, &'a Columns<'a>, &'a Meter);
+pub(super) struct Backward<'a, A: Monoid>(pub &'a Chart<'a, A>, pub &'a Columns<'a>, pub &'a Meter);
 
-impl<A: Semiring<Value: Number>> pulp::WithSimd for Backward<'_, A> {
+impl<A: MMonoid<Step, Value: Number>> pulp::WithSimd for Backward<'_, A> {
     type Output = Result<Vec<(Step, f64)>>;
 
     #[inline(always)]
@@ -73,7 +73,7 @@ impl<A: Semiring<Value: Number>> pulp::WithSimd for Backward<'_, A> {
     }
 }
 
-impl<A: Semiring<Value: Number>> Backward<'_, A> {
+impl<A: MMonoid<Step, Value: Number>> Backward<'_, A> {
     /// Undoes `row += earlier × factor`: passes the row's outside weights on to `earlier`, and
     /// returns the outside weight of `factor`.
     #[inline(always)]
@@ -103,12 +103,12 @@ impl<A: Semiring<Value: Number>> Backward<'_, A> {
 
     /// Every entry, and every pair of columns that links, with its expected number of uses.
     #[inline(always)]
-    fn run(&self) -> Result<Vec<(Step, f64)>> {
+    pub fn run(&self) -> Result<Vec<(Step, f64)>> {
         let Self(chart, columns, meter) = *self;
         meter.charge(size_of_val(chart.cells.as_slice()))?;
         let mut outside = vec![chart.algebra.zero(); chart.cells.len()];
         if let Some(goal) = chart.spans[chart.spans.len() - 1].cell(0) {
-            outside[goal] = chart.algebra.one() / chart.cells[goal];
+            outside[goal] = chart.algebra.apply(&Step::JOIN, &[]) / chart.cells[goal];
         }
         let (mut steps, mut links) = (Vec::new(), vec![(Step::JOIN, 0.0); columns.all.len()]);
         for (index, column) in columns.all.iter().enumerate().rev().skip(1) {
@@ -121,7 +121,7 @@ impl<A: Semiring<Value: Number>> Backward<'_, A> {
                 };
                 for split in columns.splits_of(suffix) {
                     let step = columns.entry_step(split);
-                    let weight = A::Value::of(step.weight);
+                    let weight = chart.algebra.apply(&step, &[]);
                     let slope = self.undo(&mut outside, row, chart.spans[split.prefix as usize], weight);
                     meter.push(&mut steps, (step, (slope * weight).float()))?;
                 }
@@ -136,7 +136,7 @@ impl<A: Semiring<Value: Number>> Backward<'_, A> {
                     if chart.algebra.is_zero(&chart.cells[cell]) || step.weight.is_zero() {
                         continue;
                     }
-                    let weight = A::Value::of(step.weight);
+                    let weight = chart.algebra.apply(&step, &[]);
                     let arc = chart.cells[cell] * weight;
                     let mut slope = self.undo(&mut outside, row, chart.belows[suffix as usize], arc);
                     if let Some(cell) = row.cell(own_slot) {

@@ -40,11 +40,6 @@ fn text(text: &str) -> String {
     escaped(&visible(text))
 }
 
-/// The words that a parse is of.
-fn words_of<'a>(sentence: &'a Sentence, _parse: &'a Parse) -> &'a [String] {
-    sentence.words()
-}
-
 pub(super) fn write(
     out: &mut dyn Write,
     id: Id<'_>,
@@ -96,10 +91,10 @@ fn describe(body: &mut String, sentence: &Sentence, query: &Query) -> Result<boo
     };
     let (best, mut figures) = (best.transpose()?, Vec::new());
     if let Some(best) = &best {
-        let best = parts::Parts::new(words_of(sentence, best), best)?;
+        let best = parts::Parts::new(sentence.words_of(best), best)?;
         for parse in parses.by_ref().take(MOST_PICTURES) {
             let parse = parse?;
-            let figure = Figure::new(&parse, words_of(sentence, &parse), &best, &shares)?;
+            let figure = Figure::new(&parse, sentence.words_of(&parse), &best, &shares)?;
             // The section is copied twice before it is written.
             meter.charge(3 * (figure.svg.len() + figure.notes.len()))?;
             figures.push(figure);

@@ -27,7 +27,8 @@ pub(super) struct Shares<'a> {
 impl<'a> Shares<'a> {
     pub fn new(sentence: &'a Sentence, query: &Query) -> Result<Self> {
         let answer = sentence.parse(&Query::new().best(0).inside().marginals().budget(query.budget.clone()))?;
-        let (words, marginals) = (sentence.words(), answer.marginals.unwrap_or_default());
+        let (words, marginals) =
+            (sentence.words(), answer.marginals.filter(|_| !sentence.is_lattice()).unwrap_or_default());
         let (mut types, mut expected) = (vec![BTreeMap::new(); words.len()], BTreeMap::new());
         let mut add = |part: Part, p: f64| *expected.entry(part).or_insert(0.0) += p;
         let mut offer = |word: usize, ty: &str, p: f64| {

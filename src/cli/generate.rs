@@ -1,0 +1,87 @@
+//! `underlink generate`
+
+use std::io::{self, BufWriter, Write};
+use std::num::NonZeroUsize;
+
+use clap::{Args, ValueEnum};
+use serde::Serialize;
+
+use super::options::{BudgetOptions, GrammarOptions};
+use super::{Run, Status, tell};
+use crate::draw::{Picture, visible};
+use crate::{Parse, Query};
+
+#[derive(Args)]
+#[command(mut_arg("grammar", |arg| arg.required(true).help("The grammar: a .pg dictionary, a CFG or an LCFRS")))]
+pub struct Arguments {
+    #[command(flatten)]
+    grammar: GrammarOptions,
+    /// The most words of a sentence
+    #[arg(long, value_name = "M")]
+    max_words: NonZeroUsize,
+    /// List the N best parses, best first
+    #[arg(short, value_name = "N", default_value_t = 10, group = "listing")]
+    k: usize,
+    /// List every parse, best first, as they are found
+    #[arg(long, group = "listing")]
+    all: bool,
+    /// List N parses, drawn independently in proportion to their weights
+    #[arg(long, value_name = "N", group = "listing")]
+    sample: Option<usize>,
+    /// The seed of --sample
+    #[arg(long, value_name = "S", default_value_t = 0, requires = "sample")]
+    seed: u64,
+    /// The form of the output
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+    #[command(flatten)]
+    budget: BudgetOptions,
+}
+
+#[derive(Clone, Copy, Default, ValueEnum)]
+enum Format {
+    /// One sentence a line
+    #[default]
+    Text,
+    /// One JSON object a line, with the words and their parse
+    Json,
+    /// One SVG document a line
+    Svg,
+    /// A tikzpicture for each parse
+    Tikz,
+}
+
+#[derive(Serialize)]
+struct Record<'a> {
+    id: u64,
+    #[serde(flatten)]
+    parse: &'a Parse,
+}
+
+pub fn run(arguments: Arguments) -> Run {
+    let budget = arguments.budget.budget();
+    let sentences = arguments.grammar.load()?.sentences(arguments.max_words.get(), &budget)?;
+    let query = match arguments.sample {
+        Some(draws) => Query::new().sample(draws, arguments.seed),
+        None if arguments.all => Query::new().all(),
+        None => Query::new().best(arguments.k),
+    };
+    let (answer, mut out) = (sentences.parse(&query.budget(budget))?, BufWriter::new(io::stdout().lock()));
+    if !answer.accepted {
+        tell(format_args!("note: the grammar has no sentence of 1 to {} words", arguments.max_words));
+    }
+    for (parse, id) in answer.parses.zip(1..) {
+        let parse = &parse?;
+        let words = sentences.words_of(parse);
+        match arguments.format {
+            Format::Text => writeln!(out, "{}", visible(&words.join(" ")))?,
+            Format::Json => {
+                writeln!(out, "{}", serde_json::to_string(&Record { id, parse }).map_err(io::Error::from)?)?
+            }
+            Format::Svg => out.write_all(Picture::new(words, parse)?.svg().as_bytes())?,
+            Format::Tikz => out.write_all(Picture::new(words, parse)?.tikz().as_bytes())?,
+        }
+    }
+    out.flush()?;
+    Ok(Status::Complete)
+}
