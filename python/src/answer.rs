@@ -24,6 +24,13 @@ pub fn json(value: &impl serde::Serialize) -> String {
 #[derive(Clone)]
 pub struct Picture(pub Arc<[String]>, pub Arc<Parse>);
 
+impl Picture {
+    /// `words` are those of the sentence. A parse of a lattice has its own.
+    pub fn of(words: &Arc<[String]>, parse: Parse) -> Self {
+        Self(parse.path().map_or_else(|| words.clone(), |path| path.words.as_slice().into()), Arc::new(parse))
+    }
+}
+
 #[pymethods]
 impl Picture {
     #[getter]
@@ -108,12 +115,13 @@ impl Answer {
         (self.count, self.log_inside) = (answer.count.map(|count| count.to_string()), answer.log_inside);
         (self.entropy, self.marginals, self.why) = (answer.entropy, answer.marginals, answer.why);
         for parse in answer.parses {
+            let picture = Picture::of(&self.words, parse?);
             // Unlike the command line, this holds all that it lists.
-            if (self.parses.len() + 1) * BYTES_A_WORD * (4 + self.words.len()) > memory {
+            if (self.parses.len() + 1) * BYTES_A_WORD * (4 + picture.0.len()) > memory {
                 let cause = "the listed parses need more than the memory budget; take them one by one with iter_parses";
                 return Err(Error::new(ErrorKind::Limit, cause));
             }
-            self.parses.push(Picture(self.words.clone(), Arc::new(parse?)));
+            self.parses.push(picture);
         }
         Ok(())
     }

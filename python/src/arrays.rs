@@ -4,8 +4,8 @@ use std::num::NonZeroUsize;
 
 use pyo3::prelude::*;
 use pyo3::types::PyByteArray;
-use underlink::pregroup::{Entry, Sentence, Type};
-use underlink::{Budget, Error, Query, Result, Weight};
+use underlink::pregroup::{Entry, Sentence, StepKind, Type};
+use underlink::{Budget, Error, Marginals, Query, Result, Weight};
 
 use crate::error::{Outcome, bad_input, unsupported};
 use crate::grammar::Grammar;
@@ -53,16 +53,36 @@ impl TypeSet {
         &self,
         py: Python<'_>,
         batch: &Batch<'_>,
-        ask: impl Fn(&Sentence, Query) -> Result<T> + Sync,
+        ask: impl Fn(&Sentence, usize, Query) -> Result<T> + Sync,
     ) -> Outcome<Vec<T>> {
         let (_, _, lengths, _, threads, max_memory, timeout) = batch;
         let answer = |row: usize, budget: &Budget| {
             let answer =
-                self.sentence(batch, row).and_then(|sentence| ask(&sentence, Query::new().budget(budget.clone())));
+                self.sentence(batch, row).and_then(|sentence| ask(&sentence, row, Query::new().budget(budget.clone())));
             answer.map_err(|error| Error::new(error.kind(), format!("sentence {row} of the batch: {error}")))
         };
         let answers = work::each(py, lengths.len(), *threads, &job::budget(*max_memory, *timeout)?, answer)?;
         Ok(answers.into_iter().collect::<Result<_>>()?)
+    }
+
+    /// The index of each entry of a word. They are the types whose scores are not −∞, in order.
+    fn columns(&self, entries: &[Entry]) -> Vec<usize> {
+        let mut types = self.types.iter().enumerate();
+        entries.iter().filter_map(|entry| Some(types.find(|(_, ty)| **ty == entry.ty)?.0)).collect()
+    }
+
+    /// Values by type and by link, padded to `words`.
+    fn spread(&self, sentence: &Sentence, found: Option<Marginals>, words: usize) -> [Vec<f64>; 2] {
+        let (found, width) = (found.unwrap_or_default(), self.types.len());
+        let (mut types, mut links) = (vec![0.0; words * width], vec![0.0; words * words]);
+        for (word, (shares, entries)) in found.types.iter().zip(sentence.entries()).enumerate() {
+            self.columns(entries)
+                .into_iter()
+                .zip(shares)
+                .for_each(|(column, (_, p))| types[word * width + column] = *p);
+        }
+        found.links.iter().for_each(|&(left, right, p)| links[left * words + right] = p);
+        [types, links]
     }
 
     fn index(&self, ty: &Type) -> usize {
@@ -92,7 +112,7 @@ impl TypeSet {
     }
 
     fn best(&self, py: Python<'_>, batch: Batch<'_>) -> Outcome<Vec<Best>> {
-        self.each(py, &batch, |sentence, query| {
+        self.each(py, &batch, |sentence, _, query| {
             Ok(sentence.parse(&query)?.parses.next().transpose()?.map(|parse| {
                 (
                     parse.log_weight,
@@ -105,34 +125,49 @@ impl TypeSet {
     }
 
     fn log_partition(&self, py: Python<'_>, batch: Batch<'_>) -> Outcome<Vec<f64>> {
-        self.each(py, &batch, |sentence, query| {
+        self.each(py, &batch, |sentence, _, query| {
             Ok(sentence.parse(&query.best(0).inside())?.log_inside.unwrap_or(f64::NEG_INFINITY))
         })
     }
 
     /// Log partitions, and the marginals of types and of links.
     fn marginals<'py>(&self, py: Python<'py>, batch: Batch<'_>) -> Outcome<(Vec<f64>, [Bound<'py, PyByteArray>; 2])> {
-        let (words, width) = (batch.1, self.types.len());
-        let rows = self.each(py, &batch, |sentence, query| {
+        let rows = self.each(py, &batch, |sentence, _, query| {
             let answer = sentence.parse(&query.best(0).inside().marginals())?;
-            let (marginals, mut types, mut links) =
-                (answer.marginals.unwrap_or_default(), vec![0.0; words * width], vec![0.0; words * words]);
-            for ((shares, entries), row) in
-                marginals.types.iter().zip(sentence.entries()).zip(types.chunks_mut(width.max(1)))
-            {
-                // The entries are the types whose scores are not −∞, in order.
-                let mut cells = self.types.iter().zip(row);
-                for ((_, p), entry) in shares.iter().zip(entries) {
-                    cells.find(|(ty, _)| **ty == entry.ty).into_iter().for_each(|(_, cell)| *cell = *p);
-                }
-            }
-            marginals.links.iter().for_each(|&(left, right, p)| links[left * words + right] = p);
-            Ok((answer.log_inside.unwrap_or(f64::NEG_INFINITY), [types, links]))
+            Ok((answer.log_inside.unwrap_or(f64::NEG_INFINITY), self.spread(sentence, answer.marginals, batch.1)))
         })?;
-        let array = |part: usize| {
-            let bytes: Vec<u8> = rows.iter().flat_map(|row| &row.1[part]).flat_map(|p: &f64| p.to_ne_bytes()).collect();
-            PyByteArray::new(py, &bytes)
-        };
-        Ok((rows.iter().map(|row| row.0).collect(), [array(0), array(1)]))
+        let (totals, rows): (Vec<_>, Vec<_>) = rows.into_iter().unzip();
+        Ok((totals, arrays(py, &rows)))
     }
+
+    /// The derivatives of those marginals, along directions that are shaped as the scores are.
+    fn slopes<'py>(
+        &self,
+        py: Python<'py>,
+        batch: Batch<'_>,
+        by_type: &[u8],
+        by_link: &[u8],
+    ) -> Outcome<[Bound<'py, PyByteArray>; 2]> {
+        let (words, budget) = (batch.1, job::budget(batch.5, batch.6)?);
+        let rows = self.each(py, &batch, |sentence, row, _| {
+            let columns: Vec<_> = sentence.entries().iter().map(|entries| self.columns(entries)).collect();
+            let rate = |kind| match kind {
+                StepKind::Entry { word, entry } => {
+                    number(by_type, (row * words + word) * self.types.len() + columns[word][entry])
+                }
+                StepKind::Link { left, right } if left < right => number(by_link, (row * words + left) * words + right),
+                _ => Ok(0.0),
+            };
+            let slopes = sentence.marginal_slopes(|kind| rate(kind).unwrap_or(f64::NAN), &budget)?;
+            Ok(self.spread(sentence, slopes, words))
+        })?;
+        Ok(arrays(py, &rows))
+    }
+}
+
+fn arrays<'py>(py: Python<'py>, rows: &[[Vec<f64>; 2]]) -> [Bound<'py, PyByteArray>; 2] {
+    [0, 1].map(|part| {
+        let bytes: Vec<u8> = rows.iter().flat_map(|row| &row[part]).flat_map(|p| p.to_ne_bytes()).collect();
+        PyByteArray::new(py, &bytes)
+    })
 }

@@ -18,7 +18,8 @@ type Entry = (Option<String>, String, f64, Option<String>);
 
 #[derive(FromPyObject)]
 enum Yield {
-    Word(String),
+    /// `None` for every unknown word.
+    Word(Option<String>),
     Variable(usize, usize),
 }
 
@@ -37,11 +38,6 @@ fn of<T>(name: Option<&str>, read: impl FnOnce() -> Result<T>) -> Result<T> {
     read().map_err(|error| {
         Error::new(error.kind(), format!("for {:?}: {}", name.unwrap_or("unknown words"), error.cause()))
     })
-}
-
-#[pyfunction]
-pub fn read_text(path: PathBuf) -> Outcome<String> {
-    Ok(underlink::format::read_text(path)?)
 }
 
 #[pymethods]
@@ -131,7 +127,8 @@ impl Grammar {
     #[staticmethod]
     fn rules(rules: Vec<RuleParts>, starts: Vec<String>) -> Outcome<Self> {
         let symbol = |symbol: &Yield| match *symbol {
-            Yield::Word(ref word) => Symbol::word(word),
+            Yield::Word(Some(ref word)) => Symbol::word(word),
+            Yield::Word(None) => Symbol::unknown(),
             Yield::Variable(premise, component) => Symbol::Variable(premise, component),
         };
         let rule = |(lhs, premises, components, weight): &RuleParts| {
@@ -175,6 +172,10 @@ impl Grammar {
 
     fn save(&self, path: PathBuf) -> Outcome<()> {
         Ok(self.0.save(path)?)
+    }
+
+    fn with_unknown_words(&self) -> Outcome<Self> {
+        Ok(Self(self.0.with_unknown_words()?))
     }
 
     fn to_pregroup(&self) -> Outcome<Self> {

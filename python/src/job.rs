@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use pyo3::prelude::*;
 use underlink::corpus::Evaluation;
-use underlink::format::{Layout, Record, read_tagged};
+use underlink::format::{Layout, Record, is_openfst, openfst_text, read_openfst, read_tagged};
 use underlink::learn::Em;
 use underlink::pregroup::{Dictionary, Survey};
 use underlink::report::Format;
@@ -19,6 +19,7 @@ use underlink::{Budget, Error, Grammar, Query, Result, Sentence, Warning, lambek
 use crate::answer::{Answer, json};
 use crate::error::{Outcome, bad_input, unsupported, warn};
 use crate::parses::Parses;
+use crate::prefix::Prefix;
 use crate::source::Source;
 use crate::train::{Corpora, examples};
 use crate::{grammar, semiring, work};
@@ -92,6 +93,8 @@ impl Job {
             }
             Source::Text(text) => self.grammar()?.sentence_within(text, budget),
             Source::Tokens(words) => self.grammar()?.tokenized_within(words, budget),
+            Source::Lattice(lattice) => self.grammar()?.lattice_within(lattice, budget),
+            Source::AllWords(most) => self.grammar()?.sentences(*most, budget),
             _ if self.is_given => Err(bad_input("a tagged sentence or a sequent needs no grammar; leave that out")),
             Source::Tagged(line) | Source::Record(line) => {
                 let mut sentence = read_tagged(line).map_err(|error| match source {
@@ -184,7 +187,9 @@ impl Job {
         let answer = |at: usize, budget: &Budget| {
             let sentence = self.sentence(&sources[at], budget);
             let doubts = sources[at].warnings(self.witness(sentence.as_ref().ok()), budget);
-            self.answer(sentence, doubts, at, budget)
+            let answer = self.answer(sentence, doubts, at, budget);
+            // A page needs the whole sentence, which is too much to keep for a large batch.
+            if sources.len() > 1000 { answer.without_page() } else { answer }
         };
         warned(sentences.py(), work::each(sentences.py(), sources.len(), threads, &self.budget, answer)?)
     }
@@ -198,6 +203,11 @@ impl Job {
         encoding: Option<&str>,
         threads: Option<NonZeroUsize>,
     ) -> Outcome<Vec<Row>> {
+        if is_openfst(&path) {
+            let source = Source::lattice(read_openfst(&openfst_text(&path)?));
+            let answer = |budget: &Budget| Ok(self.answer(self.sentence(&source, budget), Vec::new(), 0, budget));
+            return Ok(vec![(work::once(py, &self.budget, answer)?.placed(&path, 1), Vec::new())]);
+        }
         let lines = Lines::open_as(&path, encoding.map(str::parse).transpose()?)?;
         let layout = Layout::default().split(split).column(column.map(str::parse).transpose()?);
         let read = layout.read(lines).map_err(|error| error.in_file(path.display()))?;
@@ -218,12 +228,15 @@ impl Job {
 
     fn parses(&self, sentence: &Bound<'_, PyAny>) -> Outcome<Parses> {
         let sentence = self.ask(sentence, |sentence, _| Ok(sentence))?;
-        Ok(Parses::new(
-            sentence,
-            self.query.clone(),
-            self.options.k.or(self.options.sample).is_none(),
-            self.budget.clone(),
-        )?)
+        // An endless list is refused, but an endless iterator is no harm.
+        let is_all = self.options.k.or(self.options.sample).is_none();
+        let query = if is_all { self.query.clone().best(usize::MAX) } else { self.query.clone() };
+        Ok(Parses::new(sentence, query, self.budget.clone())?)
+    }
+
+    fn prefix(&self, py: Python<'_>, text: &str) -> Outcome<Prefix> {
+        let read = |budget: &Budget| self.grammar()?.prefix(budget)?.read(text, self.options.tokenized);
+        Ok(Prefix(work::once(py, &self.budget, read)?.0.with_budget(&self.budget)))
     }
 
     fn evaluate(&self, sentence: &Bound<'_, PyAny>, semiring: &Bound<'_, PyAny>) -> Outcome<Py<PyAny>> {
@@ -247,7 +260,8 @@ impl Job {
             "svg" => Format::Svg,
             "tikz" => Format::Tikz,
             "dot" => Format::Dot,
-            _ => return Err(bad_input("the format must be text, json, svg, tikz or dot").into()),
+            "html" => Format::Html,
+            _ => return Err(bad_input("the format must be text, json, html, svg, tikz or dot").into()),
         };
         self.ask(sentence, |sentence, query| {
             let mut out = Vec::new();
@@ -260,8 +274,16 @@ impl Job {
     fn analyze(&self, py: Python<'_>, corpus: Option<&Bound<'_, PyAny>>, max_length: Option<usize>) -> Outcome<String> {
         let dictionary = match self.is_given.then(|| self.grammar()).transpose()? {
             Some(Grammar::Pregroup(dictionary)) => Some(dictionary),
+            Some(Grammar::Lcfrs(grammar)) if corpus.is_none() && max_length.is_none() => {
+                return work::once(py, &self.budget, |budget| Ok(json(&grammar.analyze(budget)?)));
+            }
             None if corpus.is_some() => None,
-            _ => return Err(unsupported("analyze needs a pregroup dictionary, or tagged sentences").into()),
+            _ => {
+                return Err(unsupported(
+                    "analyze needs a pregroup dictionary, tagged sentences, or a CFG or LCFRS alone",
+                )
+                .into());
+            }
         };
         let corpus = corpus.map(sources).transpose()?;
         work::once(py, &self.budget, |budget| {

@@ -7,6 +7,8 @@ mod error;
 mod grammar;
 mod job;
 mod parses;
+mod pcfg;
+mod prefix;
 mod semiring;
 mod source;
 mod train;
@@ -31,11 +33,15 @@ mod _native {
     use crate::constituents::constituents;
     use crate::error::Outcome;
     #[pymodule_export]
-    use crate::grammar::{Grammar, read_text};
+    use crate::grammar::Grammar;
     #[pymodule_export]
     use crate::job::Job;
     #[pymodule_export]
     use crate::parses::Parses;
+    #[pymodule_export]
+    use crate::pcfg::Pcfg;
+    #[pymodule_export]
+    use crate::prefix::Prefix;
     #[pymodule_export]
     use crate::train::{convert, train};
 

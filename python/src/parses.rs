@@ -5,7 +5,7 @@ use std::sync::mpsc::{self, Receiver};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use pyo3::prelude::*;
-use underlink::{Budget, ErrorKind, Query, Result, Sentence};
+use underlink::{Budget, Query, Result, Sentence};
 
 use crate::answer::Picture;
 use crate::error::Outcome;
@@ -18,25 +18,20 @@ pub struct Parses {
 }
 
 impl Parses {
-    pub fn new(sentence: Sentence, query: Query, all: bool, budget: Budget) -> PyResult<Self> {
+    pub fn new(sentence: Sentence, query: Query, budget: Budget) -> PyResult<Self> {
         let ((sender, found), stop) = (mpsc::sync_channel(16), Arc::new(AtomicBool::new(false)));
         let query = query.budget(budget.stop_on(stop.clone()));
         worker().spawn(move || {
             let words: Arc<[String]> = sentence.words().into();
             let list = |query: &Query| {
                 for parse in sentence.parse(query)?.parses {
-                    if sender.send(Ok(Picture(words.clone(), Arc::new(parse?)))).is_err() {
+                    if sender.send(Ok(Picture::of(&words, parse?))).is_err() {
                         break;
                     }
                 }
                 Ok(())
             };
-            // An endless list is refused, but an endless iterator is no harm.
-            let endless = |error: underlink::Error| match error.kind() {
-                ErrorKind::Diverges if all => list(&query.clone().best(usize::MAX)),
-                _ => Err(error),
-            };
-            list(&query).or_else(endless).map_err(|error| sender.send(Err(error)).ok())
+            list(&query).map_err(|error| sender.send(Err(error)).ok())
         })?;
         Ok(Self { found: Mutex::new(found), stop })
     }

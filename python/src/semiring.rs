@@ -105,6 +105,11 @@ impl<'py> Semiring for Callbacks<'_, 'py> {
         Value::One
     }
 
+    /// Only a pregroup lattice asks, whose steps have nothing but their weights.
+    fn weight(&self, weight: underlink::Weight) -> Value<'py> {
+        self.step("arc", Vec::new(), "", &weight)
+    }
+
     fn mul(&self, left: &Value<'py>, right: &Value<'py>) -> Value<'py> {
         match (left, right) {
             (Value::Zero, _) | (_, Value::Zero) => Value::Zero,
@@ -120,11 +125,19 @@ pub fn evaluate(sentence: &Sentence, semiring: &Bound<'_, PyAny>, query: Query, 
     let (failure, stop) = (OnceCell::new(), Arc::new(AtomicBool::new(false)));
     let (own, query) =
         (Callbacks { semiring, failure: &failure, stop: &stop }, &query.budget(budget.stop_on(stop.clone())));
-    let rule = |step: &lcfrs::Step<'_>| own.step("rule", step.ranges().flatten().collect(), step.rule().lhs(), step);
+    let rule = |step: &lcfrs::Step<'_>| {
+        own.step(
+            if step.is_of_path() { "arc" } else { "rule" },
+            step.ranges().flatten().collect(),
+            step.rule().lhs(),
+            step,
+        )
+    };
     let total = match sentence {
         Sentence::Pregroup(words) => words.evaluate(&Lift(own, |step: &_| own.pregroup(words, step)), query),
         Sentence::Lambek(words) => words.evaluate(&Lift(own, |step: &_| own.lambek(words, step)), query),
         Sentence::Lcfrs(words) => words.evaluate(&Lift(own, rule), query),
+        Sentence::PregroupLattice(lattice) => lattice.evaluate(&own, query),
         _ => Err(unsupported("this formalism takes no semiring from Python")),
     };
     match failure.get() {

@@ -5,8 +5,8 @@ use std::io::Write;
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyDict, PyFloat, PyInt, PyList, PyString, PyTuple};
-use underlink::format::Record;
-use underlink::{Budget, Error, Sentence, Warning};
+use underlink::format::{Record, is_lattice, read_lattice};
+use underlink::{Budget, Error, Sentence, Warning, WordLattice};
 
 use crate::error::bad_input;
 
@@ -18,11 +18,15 @@ pub enum Source {
     /// A dict, as a line of JSON that the user never saw.
     Record(String),
     Sequent(String),
+    Lattice(WordLattice),
+    /// All strings of up to so many words.
+    AllWords(usize),
     Bad(Error),
 }
 
-/// The keys of a tagged sentence that the parser reads.
-const KEYS: [&str; 7] = ["words", "types", "target", "order", "intra_word", "link_weights", "log"];
+/// The keys of a tagged sentence or lattice that the parser reads.
+const KEYS: [&str; 10] =
+    ["words", "types", "target", "order", "intra_word", "link_weights", "log", "arcs", "final", "start"];
 
 fn write_list<'py>(
     items: impl Iterator<Item = PyResult<Bound<'py, PyAny>>>,
@@ -76,7 +80,7 @@ fn write_json(value: &Bound<'_, PyAny>, out: &mut Vec<u8>, depth: usize) -> PyRe
 pub fn tagged_line(record: &Bound<'_, PyDict>) -> PyResult<String> {
     let mut out = Vec::with_capacity(4096);
     out.push(b'{');
-    for key in KEYS {
+    for key in &KEYS[if record.contains("types")? { 0..7 } else { 0..KEYS.len() }] {
         if let Some(value) = record.get_item(key)? {
             write!(out, "{}\"{key}\":", if out.len() > 1 { "," } else { "" })?;
             write_json(&value, &mut out, 0)?;
@@ -94,7 +98,11 @@ impl Source {
         let source = if value.is_instance_of::<PyString>() {
             value.extract().map(Self::Text)
         } else if let Ok(record) = value.cast::<PyDict>() {
-            tagged_line(record).map(Self::Record)
+            let is_lattice = record.contains("arcs")? && !record.contains("types")?;
+            let lattice = |line: &str| read_lattice(line).map_err(|error| Error::new(error.kind(), error.cause()));
+            tagged_line(record).map(|line| if is_lattice { Self::lattice(lattice(&line)) } else { Self::Record(line) })
+        } else if let Some(most) = value.getattr_opt("most_generated_words")? {
+            most.extract().map(Self::AllWords)
         } else if let Some(sequent) = value.getattr_opt("sequent")? {
             sequent.extract().map(Self::Sequent)
         } else {
@@ -111,11 +119,17 @@ impl Source {
 
     /// A sentence of a file, which may be a tagged sentence if there is no grammar.
     pub fn line(text: &str, may_be_tagged: bool) -> Self {
-        if may_be_tagged && text.trim_start().starts_with('{') {
+        if is_lattice(text) {
+            Self::lattice(read_lattice(text))
+        } else if may_be_tagged && text.trim_start().starts_with('{') {
             Self::Tagged(text.into())
         } else {
             Self::Text(text.into())
         }
+    }
+
+    pub fn lattice(read: underlink::Result<WordLattice>) -> Self {
+        read.map_or_else(Self::Bad, Self::Lattice)
     }
 
     /// Doubts that text is one sentence.

@@ -14,9 +14,11 @@ from underlink._native import split_sentences, tokenize
 from underlink._parses import Parse, Reading, Reduction, Tree
 from underlink._parsing import (
     Reduct,
+    Row,
     Sequent,
     analyze,
     evaluate,
+    generate,
     iter_parses,
     parse,
     parse_batch,
@@ -26,6 +28,7 @@ from underlink._parsing import (
     reduct,
     report,
 )
+from underlink._prefix import Prefix, prefix
 from underlink._result import Marginals, Result
 from underlink._semiring import Semiring, Step
 from underlink.errors import (
@@ -53,10 +56,12 @@ __all__ = [
     "NoParseError",
     "Parse",
     "PhraseScores",
+    "Prefix",
     "Reading",
     "Reduct",
     "Reduction",
     "Result",
+    "Row",
     "Rule",
     "Scores",
     "Semiring",
@@ -67,10 +72,12 @@ __all__ = [
     "UnsupportedError",
     "analyze",
     "evaluate",
+    "generate",
     "iter_parses",
     "parse",
     "parse_batch",
     "parse_file",
+    "prefix",
     "prove",
     "read_corpus",
     "reduce",

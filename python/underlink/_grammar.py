@@ -13,11 +13,14 @@ Path = str | os.PathLike[str]
 
 
 class Rule(NamedTuple):
-    """A rule of an LCFRS. In a component, a string is a word and `(i, j)` is component j of premise i."""
+    """A rule of an LCFRS. In a component, a string is a word and `(i, j)` is component j of premise i.
+
+    `None` stands for every word that the grammar does not list.
+    """
 
     lhs: str
     premises: Sequence[str]
-    components: Sequence[Sequence[str | tuple[int, int]]]
+    components: Sequence[Sequence[str | tuple[int, int] | None]]
     weight: float = 1.0
 
 
@@ -31,9 +34,9 @@ def _context_free(lhs: str, rhs: Iterable[tuple[str, bool]], weight: float) -> R
     return Rule(lhs, premises, [component], weight)
 
 
-def _type(ty: Any) -> str:
+def _spelt(ty: Any) -> str:
     """The empty type of DisCoPy or lambeq prints as `Ty()`."""
-    return "1" if hasattr(ty, "l") and len(ty) == 0 else str(ty) or "s"
+    return "1" if hasattr(ty, "l") and len(ty) == 0 else str(ty)
 
 
 def _choices(value: Any) -> Iterator[tuple[Any, float]]:
@@ -45,7 +48,7 @@ def _choices(value: Any) -> Iterator[tuple[Any, float]]:
 
 def _entries(words: Mapping[str, Any], unknown: Any) -> Iterator[tuple[str | None, str, float]]:
     for word, value in [*words.items(), *([] if unknown is None else [(None, unknown)])]:
-        yield from ((word, str(choice), weight) for choice, weight in _choices(value))
+        yield from ((word, _spelt(choice), weight) for choice, weight in _choices(value))
 
 
 class Grammar:
@@ -136,17 +139,15 @@ class Grammar:
         For pregroups, a key is a word and an alternative is a type; for the Lambek calculus it is a category, perhaps
         with `= term`. `unknown` has those of all other words. For a CFG, a key is a nonterminal, and an alternative
         is a string or tuple of symbols, of which those that are no key are words; the first key is the default
-        `target`.
+        `target`, and `unknown` has the nonterminals that any other word may be.
         """
         pairs = [(lower, upper) for lower, upper in order]
-        if formalism != "pregroup" and (pairs or intra_word) or formalism == "cfg" and unknown is not None:
-            raise InputError(
-                f"order and intra_word are for pregroups, and unknown is not for a CFG; this is {formalism}"
-            )
+        if formalism != "pregroup" and (pairs or intra_word):
+            raise InputError(f"order and intra_word are for pregroups; this is {formalism}")
         if formalism == "pregroup":
             typed = [(*entry, None) for entry in _entries(entries, unknown)]
             return cls._make(
-                "dictionary", typed, None if target is None else _type(target), pairs, intra_word
+                "dictionary", typed, None if target is None else _spelt(target) or "s", pairs, intra_word
             )._checked()
         if formalism == "lambek":
             split = [(word, text.partition("="), weight) for word, text, weight in _entries(entries, unknown)]
@@ -158,6 +159,7 @@ class Grammar:
                 for lhs, value in entries.items()
                 for rhs, weight in _choices(value)
             ]
+            rules += [Rule(lhs, [], [[None]], weight) for _, lhs, weight in _entries({}, unknown)]
             return cls.from_rules(rules, target)._checked()
         raise InputError(f"the formalism must be pregroup, lambek or cfg, not {formalism!r}")
 
@@ -198,6 +200,10 @@ class Grammar:
         """Writes a `.model`, `.pg`, `.pcfg` or `.pmcfg` file, atomically."""
         self._inner.save(path)
         self._inner.check_format(os.fspath(path).lower().removesuffix(".gz").rpartition(".")[2])
+
+    def with_unknown_words(self) -> Grammar:
+        """The same CFG or LCFRS, in which an unknown word may stand wherever its rarest words do."""
+        return self._of(self._inner.with_unknown_words())
 
     def to_pregroup(self) -> Grammar:
         """The pregroup dictionary of a Lambek lexicon."""

@@ -36,6 +36,8 @@ class Parse:
 
     words: tuple[str, ...]
     log_weight: float
+    arcs: tuple[int, ...] | None = field(default=None, kw_only=True, repr=False)
+    """For a parse of a word lattice, the indices of its path's arcs."""
 
     @property
     def weight(self) -> float:
@@ -139,7 +141,9 @@ def _exp(log: float) -> float:
 
 
 def _parse(native: _native.Picture) -> Parse:
-    fields = {"words": tuple(native.words), **json.loads(native.json())}
+    fields = {**json.loads(native.json()), "words": tuple(native.words)}
+    if "arcs" in fields:
+        fields["arcs"] = tuple(fields["arcs"])
     if "tree" in fields:
         return Tree(**fields, _nodes=native.nodes(), _drawn=_Drawn(native))
     fields.update(types=tuple(fields["types"]), links=tuple(map(tuple, fields["links"])))

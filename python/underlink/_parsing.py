@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypedDict, TypeVar
 
 from underlink import _native
-from underlink._grammar import Grammar, Path
+from underlink._grammar import Grammar, Path, _spelt
 from underlink._parses import Parse, _parse
 from underlink._result import Result
 from underlink._semiring import Semiring
@@ -49,7 +49,7 @@ class Row(Result):
 
 
 Sentence = str | Sequence[str] | dict[str, Any] | Sequent
-"""Raw text, a list of words, a tagged sentence as in a `.jsonl` file, or a sequent."""
+"""Raw text, a list of words, a tagged sentence or word lattice as in a `.jsonl` file, or a sequent."""
 
 
 class Options(TypedDict, total=False):
@@ -90,7 +90,7 @@ def _option(name: str, value: Any) -> object:
         return (value if isinstance(value, Grammar) else load(value))._inner
     if name in ("k", "sample", "seed", "max_memory") and not (hasattr(value, "__index__") and 0 <= value < 2**64):
         raise InputError(f"{name} must be a whole number from 0 to 2**64 - 1, not {value!r}")
-    return str(value) if name in ("target", "engine") else value
+    return _spelt(value) if name in ("target", "engine") else value
 
 
 def _job(grammar: Any, options: Mapping[str, Any]) -> _native.Job:
@@ -177,6 +177,18 @@ def iter_parses(sentence: Sentence, grammar: Grammar | Any = None, **options: Un
     return map(_parse, _job(grammar, {"k": None, **options}).parses(sentence))
 
 
+class _AllWords(NamedTuple):
+    most_generated_words: int
+
+
+def generate(grammar: Grammar | Any, max_words: int, **options: Unpack[Options]) -> Iterator[Parse]:
+    """The parses of all sentences of 1 to `max_words` words, each with its `words`, best first and found as taken.
+
+    `k` ends the list, and `sample` and `seed` draw in proportion to weight. The grammar is a dictionary, CFG or LCFRS.
+    """
+    return map(_parse, _job(grammar, {"k": None, **options}).parses(_AllWords(max_words)))
+
+
 def reduce(
     types: str | Sequence[str],
     *,
@@ -185,7 +197,7 @@ def reduce(
     **options: Unpack[Options],
 ) -> Result:
     """Reduces bare types: a list with one for each word, or `"n | n.r s"`. With no `|`, each simple type is a word."""
-    words = _native.split_types(types) if isinstance(types, str) else [str(ty) for ty in types]
+    words = _native.split_types(types) if isinstance(types, str) else [_spelt(ty) for ty in types]
     return parse({"words": words, "types": words, "order": [*order], "intra_word": intra_word}, **options)
 
 
@@ -210,7 +222,7 @@ def report(
     sentence: Sentence,
     grammar: Grammar | Any = None,
     *,
-    format: Literal["text", "json", "svg", "tikz", "dot"] = "text",
+    format: Literal["text", "json", "html", "svg", "tikz", "dot"] = "text",
     **options: Unpack[Options],
 ) -> str:
     """What `underlink parse` would print: with a diagnosis, a forced engine's workings, or the forest as DOT."""
@@ -224,6 +236,9 @@ def analyze(
     max_length: int | None = None,
     **options: Unpack[Options],
 ) -> dict[str, Any]:
-    """What is `proved` of a pregroup dictionary, and what is `observed` on a corpus or on all its short sentences."""
+    """What is `proved` of a pregroup dictionary, and what is `observed` on a corpus or on all its short sentences.
+
+    Of a CFG or LCFRS: its useless symbols, its `cycles` and its `log_total` weight, as in the command line's JSON.
+    """
     found: dict[str, Any] = json.loads(_job(grammar, options).analyze(corpus and _many(corpus), max_length))
     return found

@@ -103,6 +103,12 @@ class Result:
         )
 
     @cached_property
+    def arc_marginals(self) -> list[float] | None:
+        """With the marginals of a word lattice, the probability of each of its arcs."""
+        found: list[float] | None = json.loads(hasattr(self, "_answer") and self._answer.marginals or "{}").get("arcs")
+        return found
+
+    @cached_property
     def why(self) -> dict[str, Any] | None:
         """With no parse: the `unknown` words and the `pieces` that do parse, as in the command line's JSON."""
         why: dict[str, Any] | None = json.loads(self._answer.why or "null")
@@ -126,7 +132,7 @@ class Result:
         return iter(self.parses)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in (*self._FIELDS, "warnings")}
+        return {name: getattr(self, name) for name in (*self._FIELDS, "warnings", "arc_marginals")}
 
     def __repr__(self) -> str:
         shown = {name: getattr(self, name) for name in ("words", "accepted", "engine", "log_inside", "error")}

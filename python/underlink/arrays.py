@@ -9,11 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from underlink import _native
-from underlink._grammar import Grammar
+from underlink._grammar import Grammar, _spelt
 from underlink._parsing import _threads
+from underlink._pcfg import PcfgBackend, PcfgBest, PcfgMarginals, _lengths, _scores
 from underlink.errors import InputError
 
-__all__ = ["Backend", "Best", "Marginals"]
+__all__ = ["Backend", "Best", "Marginals", "PcfgBackend", "PcfgBest", "PcfgMarginals"]
 
 
 class Best(NamedTuple):
@@ -58,7 +59,7 @@ class Backend:
         timeout: float | None = None,
     ) -> None:
         self._settings = Grammar.from_dict({}, target=target, order=order, intra_word=intra_word)
-        self._native = _native.TypeSet([str(ty) for ty in types], self._settings._inner)
+        self._native = _native.TypeSet([_spelt(ty) for ty in types], self._settings._inner)
         self._limits = _threads(threads), max_memory, timeout
 
     @property
@@ -94,21 +95,35 @@ class Backend:
             np.frombuffer(links).reshape(size, words, words),
         )
 
+    def marginal_slopes(
+        self,
+        scores: ArrayLike,
+        direction: ArrayLike,
+        lengths: ArrayLike | None = None,
+        link_scores: ArrayLike | None = None,
+        link_direction: ArrayLike | None = None,
+    ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """How the marginals of types and links change as the scores move in a direction: a Hessian-vector product."""
+        batch, by_type = self._batch(scores, lengths, link_scores), np.asarray(direction, np.float64)
+        shape = len(batch[2]), batch[1], batch[1]
+        by_link = np.zeros(shape) if link_direction is None else np.asarray(link_direction, np.float64)
+        if by_type.shape != np.shape(scores) or by_link.shape != shape:
+            raise InputError("a direction must have the shape of its scores")
+        types, links = self._native.slopes(batch, by_type.tobytes(), by_link.tobytes())
+        return np.frombuffer(types).reshape(by_type.shape), np.frombuffer(links).reshape(shape)
+
     def _batch(self, scores: ArrayLike, lengths: ArrayLike | None, link_scores: ArrayLike | None) -> _native._Batch:
-        array = np.asarray(scores, np.float64)
+        array = _scores(scores)
         if array.ndim != 3 or array.shape[2] != len(self.types):
             raise InputError(f"scores must be batch × words × {len(self.types)}, not {array.shape}")
         size, words, _ = array.shape
-        counts = np.full(size, words) if lengths is None else np.asarray(lengths)
-        if counts.shape != (size,) or not np.isin(counts, np.arange(words + 1)).all():
-            raise InputError(f"lengths must be {size} whole numbers from 0 to {words}")
-        links = None if link_scores is None else np.asarray(link_scores, np.float64)
+        links = None if link_scores is None else _scores(link_scores)
         if links is not None and links.shape != (size, words, words):
             raise InputError(f"link_scores must have the shape {(size, words, words)}, not {links.shape}")
         return (
             array.tobytes(),
             words,
-            counts.astype(int).tolist(),
+            _lengths(lengths, size, words),
             None if links is None else links.tobytes(),
             *self._limits,
         )

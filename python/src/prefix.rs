@@ -1,0 +1,43 @@
+//! A parser state that is advanced by one word.
+
+use pyo3::prelude::*;
+
+use crate::error::Outcome;
+
+#[pyclass(frozen)]
+pub struct Prefix(pub underlink::Prefix);
+
+#[pymethods]
+impl Prefix {
+    #[getter]
+    fn length(&self) -> usize {
+        self.0.words()
+    }
+
+    #[getter]
+    fn log_prefix(&self) -> f64 {
+        self.0.log_prefix()
+    }
+
+    #[getter]
+    fn log_inside(&self) -> f64 {
+        self.0.log_inside()
+    }
+
+    #[getter]
+    fn log_unknown(&self) -> f64 {
+        self.0.log_unknown()
+    }
+
+    fn next(&self, k: Option<usize>) -> Vec<(&str, f64)> {
+        self.0.next().into_iter().take(k.unwrap_or(usize::MAX)).collect()
+    }
+
+    fn log_next(&self, word: &str) -> f64 {
+        self.0.log_next(word)
+    }
+
+    fn advance(&self, py: Python<'_>, word: &str) -> Outcome<Self> {
+        Ok(Self(py.detach(|| self.0.advance(word))?))
+    }
+}

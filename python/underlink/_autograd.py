@@ -1,0 +1,141 @@
+"""A log partition and its first two derivatives, as functions that PyTorch can differentiate and map.
+
+Each takes a model, a memo, the lengths, and then tensors whose first axis is the batch. A memo is a list in which the
+log partition leaves the gradient that came with it, or `None`.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import torch
+
+from underlink.errors import UnsupportedError
+
+
+class Model:
+    """A backend, on NumPy's arrays."""
+
+    def total(self, lengths: Any, *scores: Any) -> Any:
+        raise NotImplementedError
+
+    def gradient(self, lengths: Any, *scores: Any) -> tuple[Any, list[Any]]:
+        """The total too."""
+        raise NotImplementedError
+
+    def curvature(self, lengths: Any, scores: list[Any], directions: list[Any]) -> list[Any]:
+        """The Hessian times a direction."""
+        raise UnsupportedError("this log partition has no second derivative")
+
+
+def array(tensor: Any) -> Any:
+    return tensor.detach().to("cpu").double().numpy()
+
+
+def _like(scores: Any, values: Any) -> Any:
+    return torch.as_tensor(values).to(scores.device, scores.dtype, copy=True)
+
+
+def _filled(given: Sequence[Any], like: Sequence[Any]) -> list[Any]:
+    return [torch.zeros_like(other) if each is None else each for each, other in zip(given, like, strict=True)]
+
+
+class _Batched(torch.autograd.Function):
+    """What the three share."""
+
+    @staticmethod
+    def setup_context(ctx: Any, inputs: tuple[Any, ...], output: Any) -> None:
+        ctx.model, ctx.memo, *tensors = inputs
+        ctx.save_for_backward(*tensors)
+        ctx.save_for_forward(*tensors)
+
+    @classmethod
+    def vmap(cls, info: Any, in_dims: tuple[Any, ...], model: Model, memo: Any, *tensors: Any) -> tuple[Any, int]:
+        """The mapped axis joins the batch."""
+        fronted = [
+            tensor.expand(info.batch_size, *tensor.shape) if axis is None else tensor.movedim(axis, 0)
+            for tensor, axis in zip(tensors, in_dims[2:], strict=True)
+        ]
+        found, sizes = cls.apply(model, None, *(tensor.flatten(0, 1) for tensor in fronted)), fronted[0].shape[:2]
+        return tuple(each.unflatten(0, sizes) for each in found) if type(found) is tuple else found.unflatten(
+            0, sizes
+        ), 0
+
+
+class Partition(_Batched):
+    @staticmethod
+    def forward(model: Model, memo: list[Any] | None, lengths: Any, *scores: Any) -> Any:
+        if memo is None:
+            return _like(scores[0], model.total(array(lengths), *map(array, scores)))
+        total, memo[:] = model.gradient(array(lengths), *map(array, scores))
+        return _like(scores[0], total)
+
+    @staticmethod
+    def backward(ctx: Any, slope: Any) -> tuple[Any, ...]:
+        gradient = Expectations.apply(ctx.model, ctx.memo, *ctx.saved_tensors)
+        return None, None, None, *(slope.reshape(-1, *[1] * (each.ndim - 1)) * each for each in gradient)
+
+    @staticmethod
+    def jvp(ctx: Any, *tangents: Any) -> Any:
+        gradient = Expectations.apply(ctx.model, ctx.memo, *ctx.saved_tensors)
+        return sum((a * b).flatten(1).sum(1) for a, b in zip(gradient, _filled(tangents[3:], gradient), strict=True))
+
+
+class Expectations(_Batched):
+    """The gradient."""
+
+    @staticmethod
+    def forward(model: Model, memo: list[Any] | None, lengths: Any, *scores: Any) -> tuple[Any, ...]:
+        return tuple(_like(scores[0], each) for each in memo or model.gradient(array(lengths), *map(array, scores))[1])
+
+    @staticmethod
+    def backward(ctx: Any, *slopes: Any) -> tuple[Any, ...]:
+        return None, None, None, *_curvature(ctx, slopes)
+
+    @staticmethod
+    def jvp(ctx: Any, *tangents: Any) -> tuple[Any, ...]:
+        return _curvature(ctx, tangents[3:])
+
+
+def _curvature(ctx: Any, directions: Sequence[Any]) -> tuple[Any, ...]:
+    """It is linear in the directions. Its derivative by the scores goes a way of its own, which raises if it is taken."""
+    lengths, *scores = ctx.saved_tensors
+    constants = [each.detach() for each in scores]
+    found = _Curvature.apply(ctx.model, None, lengths, *constants, *_filled(directions, constants))
+    zero = sum(map(_Refusal.apply, scores))
+    return tuple(each + zero for each in found)
+
+
+class _Curvature(_Batched):
+    """The Hessian at the first half of the tensors, times the second half. It is symmetric."""
+
+    @staticmethod
+    def forward(model: Model, memo: None, lengths: Any, *tensors: Any) -> tuple[Any, ...]:
+        arrays, half = [*map(array, tensors)], len(tensors) // 2
+        return tuple(_like(tensors[0], each) for each in model.curvature(array(lengths), arrays[:half], arrays[half:]))
+
+    @staticmethod
+    def backward(ctx: Any, *slopes: Any) -> tuple[Any, ...]:
+        given = ctx.saved_tensors[: 1 + len(slopes)]
+        return None, None, *[None] * len(given), *_Curvature.apply(ctx.model, None, *given, *slopes)
+
+
+class _Refusal(torch.autograd.Function):
+    """Zero, with no derivative."""
+
+    generate_vmap_rule = True
+
+    @staticmethod
+    def forward(scores: Any) -> Any:
+        return scores.new_zeros(())
+
+    @staticmethod
+    def setup_context(ctx: Any, inputs: tuple[Any, ...], output: Any) -> None:
+        pass
+
+    @staticmethod
+    def backward(ctx: Any, slope: Any) -> Any:
+        raise UnsupportedError("the log partition has no third derivative")
+
+    @staticmethod
+    def jvp(ctx: Any, tangent: Any) -> Any:
+        raise UnsupportedError("the log partition has no third derivative")

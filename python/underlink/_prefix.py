@@ -1,0 +1,78 @@
+"""Parsing from left to right."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from underlink import _native
+from underlink._grammar import Grammar
+from underlink._parsing import _job
+
+
+class Prefix:
+    """A parser that has read some words. It never changes, so a beam may hold it many times at no cost."""
+
+    __slots__ = ("_state",)
+
+    def __init__(self, state: _native.Prefix) -> None:
+        self._state = state
+
+    def advance(self, word: str) -> Prefix:
+        """The state after one more word, taken exactly as it is. If it cannot follow, that state is false."""
+        return Prefix(self._state.advance(word))
+
+    @property
+    def log_prefix(self) -> float:
+        """The log of the summed weight of all sentences that start so: `-inf` with none, and `inf` if it diverges."""
+        return self._state.log_prefix
+
+    @property
+    def log_inside(self) -> float:
+        """The log of the summed weight of these words as a whole sentence."""
+        return self._state.log_inside
+
+    @property
+    def log_unknown(self) -> float:
+        """The `log_prefix` that any one word which the grammar does not list would give."""
+        return self._state.log_unknown
+
+    def next(self, k: int | None = None) -> dict[str, float]:
+        """The listed words that can follow, or the first `k`, heaviest first, with the `log_prefix` of each."""
+        return dict(self._state.next(k))
+
+    def log_next(self, word: str) -> float:
+        """The `log_prefix` that `word` would give, at far less cost than advancing."""
+        return self._state.log_next(word)
+
+    def __bool__(self) -> bool:
+        return self.log_prefix > float("-inf")
+
+    def __copy__(self) -> Prefix:
+        return self
+
+    def __deepcopy__(self, memo: object) -> Prefix:
+        return self
+
+    def __repr__(self) -> str:
+        return f"<underlink.Prefix: {self._state.length} words, log_prefix={self.log_prefix}>"
+
+
+def prefix(
+    words: str | Iterable[str],
+    grammar: Grammar | Any,
+    *,
+    target: str | None = None,
+    tokenized: bool = False,
+    max_memory: int | None = None,
+    timeout: float | None = None,
+) -> Prefix:
+    """The state after some text or words, under a CFG or pregroup dictionary. The budget holds for each step.
+
+    This prepares the grammar, so call it once, and go on with `advance`.
+    """
+    options = {"target": target, "tokenized": tokenized, "max_memory": max_memory, "timeout": timeout}
+    state = Prefix(_job(grammar, options).prefix(words if isinstance(words, str) else ""))
+    for word in () if isinstance(words, str) else words:
+        state = state.advance(word)
+    return state
