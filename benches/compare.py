@@ -2,12 +2,14 @@
 
 import argparse
 import math
+import random
 import subprocess
 import sys
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+import context_free
 from harness import ROOT, SCRATCH, UNDERLINK, cost, parse, race, records, run, write
 
 Lines = Iterator[str]
@@ -28,8 +30,26 @@ def baseline(data: Path, source: Path | None) -> Lines:
     run(["rustc", "-O", "--edition", "2021", source, "-o", SCRATCH / "baseline"])
     web = data / "tagged/web.jsonl"
     for mode, flags in ("inside", ["-k", 0, "--inside"]), ("best", []):
-        theirs, ours = race([SCRATCH / "baseline", mode, web], parse("-i", web, *flags), rounds=7)
+        theirs, ours = race([SCRATCH / "baseline", mode, web], parse("-i", web, *flags), rounds=3)
         yield f"{mode}: {theirs:.2f} s against {ours:.2f} s: {theirs / ours:.1f} times"
+        some = write("some.jsonl", tagged(data, "web")[:300])
+        agenda = parse("-i", some, "--engine", "agenda", *flags)
+        theirs, ours = race([SCRATCH / "baseline", mode, some], agenda, rounds=2)
+        yield f"{mode}, on the agenda: {ours:.1f} s, {ours / theirs:.1f} times as long; {cost(agenda, 1)}"
+
+
+def links(data: Path) -> Lines:
+    """An engine that refuses every sentence gives the time of reading alone."""
+    rng, plain = random.Random(0), tagged(data, "web")
+
+    def weights(n: int) -> list[Any]:
+        return [[i, j, round(math.exp(-rng.uniform(0, 4)), 4)] for j in range(n) for i in range(j)]
+
+    linked = [{**record, "link_weights": weights(len(record["words"]))} for record in plain]
+    paths = write("plain.jsonl", plain), write("linked.jsonl", linked)
+    read = [["sh", "-c", '"$@" 2>/dev/null; true', "sh", *parse("-i", path, "--engine", "earley")] for path in paths]
+    a, b, c, d = race(*(parse("-i", path) for path in paths), *read)
+    yield f"best parses: {b - d:.2f} s with every link weighted, {a - c:.2f} s with none: {(b - d) / (a - c):.2f} times"
 
 
 def sweep(data: Path) -> Lines:
@@ -88,6 +108,9 @@ def alpino(data: Path) -> Lines:
     for name in "fo2", "fo4":
         grammar = ["-g", folder / f"alpino.{name}.rules", "--lexicon", folder / "alpino.words.lex"]
         yield f"{name}: {cost(parse(*grammar, '-i', folder / 'test.words.txt'), 1)}"
+        short = [line for line in (folder / "test.words.txt").read_text("utf8").splitlines() if line.count(" ") < 10]
+        inside = parse(*grammar, "-i", write("short.txt", short), "-k", 0, "--inside")
+        yield f"{name}, inside weights of {len(short)} short sentences: {cost(inside, 1)}"
 
 
 def lambek(_: Path) -> Lines:
@@ -96,12 +119,11 @@ def lambek(_: Path) -> Lines:
 
 
 def english(data: Path) -> Lines:
-    corpus = (data / "pmb/en-dev.conll").read_text("utf8").splitlines()
-    texts = [line.removeprefix("# raw sent = ") for line in corpus if line.startswith("# raw sent = ")] * 10
-    [seconds] = race(parse("-i", write("raw.txt", texts)))
-    yield f"{len(texts) / seconds:.0f} sentences a second from raw text"
-    model, bare = race(parse("Bob runs"), [UNDERLINK, "reduce", "n | n.r s"], rounds=20)
-    yield f"the model adds {1000 * (model - bare):.0f} ms to start-up"
+    web = data / "tagged/web.txt"
+    for name in "english", "english-small":
+        [seconds], [first] = race(parse("-g", name, "-i", web), rounds=2), race(parse("-g", name, "Bob runs"))
+        rate = len(web.read_text("utf8").splitlines()) / seconds
+        yield f"{name}: {rate:.0f} web sentences a second from raw text; {first:.3f} s to the first parse"
 
 
 def discopy(data: Path) -> Lines:
@@ -132,8 +154,9 @@ def discopy(data: Path) -> Lines:
 def python(data: Path) -> Lines:
     import underlink
 
-    web, raw, corpus = data / "tagged/web.jsonl", data / "tagged/web.txt", tagged(data, "web")
-    texts = raw.read_text("utf8").splitlines()
+    web, corpus = data / "tagged/web.jsonl", tagged(data, "web")
+    texts = (data / "tagged/web.txt").read_text("utf8").splitlines()[:300]
+    raw = write("raw.txt", texts)
     for name, path, batch in ("tagged", web, corpus), ("raw", raw, texts):
         ours, command = race(lambda b=batch: underlink.parse_batch(b, threads=2), parse("-i", path, threads=2))
         yield f"a {name} batch takes {ours / command:.2f} times as long as on the command line"
@@ -161,12 +184,17 @@ def growth(data: Path) -> Lines:
 
 
 def main() -> None:
-    others = (sweep, openfst, commandtalk, alpino, lambek, english, discopy, python, growth)
-    benchmarks = {"baseline": lambda data: baseline(data, arguments.baseline), **{b.__name__: b for b in others}}
+    others = (sweep, links, openfst, commandtalk, alpino, lambek, english, discopy, python, growth, *context_free.ALL)
+    benchmarks = {
+        "baseline": lambda data: baseline(data, arguments.baseline),
+        "cky": lambda data: context_free.beside_cky(data, arguments.cky),
+        **{other.__name__: other for other in others},
+    }
     options = argparse.ArgumentParser(description=__doc__)
     options.add_argument("data", metavar="DATA", type=Path)
     options.add_argument("names", metavar="NAME", nargs="*", help=f"of {', '.join(benchmarks)}; by default all")
     options.add_argument("--baseline", type=Path, help="the Rust source of a chart that runs as `X inside|best FILE`")
+    options.add_argument("--cky", type=Path, help="the same for `X inside|best GRAMMAR SENTENCES`")
     arguments = options.parse_args()
     if unknown := set(arguments.names) - set(benchmarks):
         options.error(f"there is no benchmark {unknown.pop()}")

@@ -4,10 +4,10 @@ use std::io::{Cursor, sink};
 use std::time::Duration;
 
 use underlink::corpus::Reader;
-use underlink::format::{GrammarReader, Layout, Lines, read_tagged};
+use underlink::format::{GrammarReader, Layout, Lines, read_lattice, read_openfst, read_tagged};
 use underlink::report::{self, Format};
 use underlink::tagger::{Model, read_corpus};
-use underlink::{Budget, Engine, Grammar, Query, Sentence, lcfrs, pregroup};
+use underlink::{Budget, Engine, Grammar, Query, Sentence, WordLattice, lcfrs, pregroup};
 
 fn exercise(sentence: &Sentence) {
     let query = Query::new().why().budget(Budget::default().memory(16 << 20).timeout(Duration::from_millis(50)));
@@ -33,6 +33,11 @@ pub fn grammar(text: &str, extension: &str) {
     let Ok(grammar) = Grammar::read(rest, extension) else { return };
     grammar.warnings();
     parse(&grammar, sentence);
+    let budget = Budget::default().memory(16 << 20).timeout(Duration::from_millis(50));
+    let _ = grammar.prefix(&budget).and_then(|prefix| prefix.read(sentence, false)).map(|(state, _)| state.next().len());
+    if let Grammar::Lcfrs(rules) = &grammar {
+        let _ = rules.analyze(&budget);
+    }
     if let Ok(written) = grammar.to_text(extension) {
         Grammar::read(&written, extension).unwrap();
     }
@@ -167,7 +172,8 @@ pub fn conllu(bytes: &[u8]) {
 pub fn model(bytes: &[u8]) {
     const BODY: usize = 28;
     let _ = Model::from_bytes(bytes);
-    let mut file = include_bytes!("../../tests/cases/format-1.model").to_vec();
+    let stored: [&[u8]; 2] = [include_bytes!("../../tests/cases/format-1.model"), include_bytes!("../../tests/cases/format-2.model")];
+    let mut file = stored[bytes.len() / 3 % 2].to_vec();
     bytes
         .as_chunks()
         .0
@@ -176,4 +182,25 @@ pub fn model(bytes: &[u8]) {
     let sum = crc32fast::hash(&file[BODY..]);
     file[BODY - 4..BODY].copy_from_slice(&sum.to_le_bytes());
     Model::from_bytes(&file).into_iter().for_each(|model| parse(&Grammar::Model(model), "Ann feeds Bob"));
+}
+
+/// Parses a lattice under a dictionary, a CFG with a cycle and an empty rule, and an LCFRS.
+fn parse_lattice(lattice: underlink::Result<WordLattice>) {
+    let Ok(lattice) = lattice else { return };
+    for (text, extension) in [
+        ("a : n | n n.l\nb : n.r s | 1", "pg"),
+        ("S -> S S [0.2] | A 'b' [0.3] | A [0.1]\nA -> 'a' [0.5] | S [0.1] | [0.1]", "pcfg"),
+        ("initial: [S]\nS -> [[Var 0 0, Var 0 1]] (A)\nA -> [[T a], [T b]] ()", "pmcfg"),
+    ] {
+        Grammar::read(text, extension).unwrap().lattice(&lattice).iter().for_each(exercise);
+    }
+}
+
+pub fn lattice(text: &str) {
+    parse_lattice(read_lattice(text));
+    parse_lattice(read_lattice(&format!("{{\"final\":[1],\"arcs\":[[0,1,\"a\"],{text}]}}")));
+}
+
+pub fn openfst(text: &str) {
+    parse_lattice(read_openfst(text));
 }

@@ -97,7 +97,7 @@ class Expectations(_Batched):
 
 
 def _curvature(ctx: Any, directions: Sequence[Any]) -> tuple[Any, ...]:
-    """It is linear in the directions. Its derivative by the scores goes a way of its own, which raises if it is taken."""
+    """It is linear in the directions. Its derivative by the scores goes another way, which raises if it is taken."""
     lengths, *scores = ctx.saved_tensors
     constants = [each.detach() for each in scores]
     found = _Curvature.apply(ctx.model, None, lengths, *constants, *_filled(directions, constants))

@@ -12,7 +12,8 @@ class Step(NamedTuple):
     """One choice in a parse."""
 
     kind: str
-    """`entry`, `link` or `target`; for a CFG or LCFRS, `rule`."""
+    """`entry`, `link` or `target`; for a CFG or LCFRS, `rule`. In a word lattice also `arc`, which has only
+    its weight; under a pregroup dictionary every step of a lattice is one."""
     words: tuple[int, ...]
     """The positions of the words that it covers, or that a link joins."""
     label: str

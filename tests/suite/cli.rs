@@ -1,5 +1,6 @@
 //! The command, as a user runs it.
 
+mod backend;
 mod inputs;
 
 use std::io::{Read, Write};

@@ -104,3 +104,51 @@ fn a_cycle_that_gains_is_reported() {
     let cut = Lift(Counting, |rule: &Weight| Count::from(u64::from(rule.value() != 0.25)));
     assert_eq!(agenda.evaluate(&looped(0.5, 0.25), &cut).unwrap().value, 1.into());
 }
+
+/// The same paths, with a rank for each node.
+struct Ranked(Paths, [u64; 4]);
+
+impl Deduction for Ranked {
+    type Item = u8;
+    type Rule = Weight;
+    type Index = ();
+
+    fn axioms(&self, out: &mut Inferences<Self>) {
+        out.derive(0, Weight::ONE, &[]);
+    }
+
+    fn infer(&self, node: &u8, id: ItemId, (): &mut (), out: &mut Inferences<Self>) {
+        for &(_, to, w) in self.0.edges.iter().filter(|edge| edge.0 == *node) {
+            out.derive_each(weight(w), [(to, [id])]);
+        }
+    }
+
+    fn is_goal(&self, node: &u8) -> bool {
+        *node == 3
+    }
+
+    fn rank(&self, node: &u8) -> Option<u64> {
+        Some(self.1[usize::from(*node)])
+    }
+}
+
+#[test]
+fn ranks_give_the_values_of_the_forest_with_ties_or_without() {
+    let ranks = select(vec![[0, 1, 2, 3], [0, 64, 128, 1 << 40], [0, 1, 1, 2], [0, 0, 5, 5], [7; 4]]);
+    for_all(500, (vec((0..4u8, 0..4u8, select(&[0.01, 0.03, 0.1][..])), 0..9), ranks), |(mut edges, ranks)| {
+        edges.retain(|&(from, to, _)| ranks[usize::from(from)] <= ranks[usize::from(to)]);
+        let (agenda, system) = (Agenda::default(), Ranked(Paths { edges, estimate: None }, ranks));
+        let forest = agenda.forest(&system.0).unwrap();
+        assert_close(agenda.evaluate(&system, &Inside).unwrap().value.ln(), forest.evaluate(&Inside).unwrap().ln());
+        assert_eq!(agenda.evaluate(&system, &Counting).unwrap().value, forest.evaluate(&Counting).unwrap());
+        assert_eq!(agenda.evaluate(&system, &Height).unwrap().value, forest.evaluate(&Height).unwrap());
+        let best = agenda.best(&system, 1).unwrap().first().map_or(f64::NEG_INFINITY, |best| best.log_weight());
+        assert_close(best, -forest.evaluate(&Tropical::<f64>::new()).unwrap());
+    });
+}
+
+#[test]
+fn a_rank_that_falls_is_refused() {
+    let system = Ranked(Paths { edges: vec![(0, 1, 1.0), (1, 3, 1.0)], estimate: None }, [0, 2, 0, 1]);
+    assert_eq!(Agenda::default().evaluate(&system, &Counting).unwrap_err().kind(), ErrorKind::Input);
+}

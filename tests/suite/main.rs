@@ -6,6 +6,8 @@ mod cfg;
 mod cli;
 mod common;
 mod deduction;
+#[cfg(feature = "english")]
+mod english;
 mod formats;
 mod lambek;
 mod lattices;

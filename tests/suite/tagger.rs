@@ -1,4 +1,4 @@
-//! Corpora, training, models and raw English.
+//! Corpora, training, model files and raw text.
 
 use std::io::Cursor;
 
@@ -71,7 +71,7 @@ fn a_model_that_is_cut_short_damaged_or_too_new_says_so() {
     for end in (0..40).chain([1000, bytes.len() - 1]) {
         assert_eq!(cause(&bytes[..end]), "the model is cut short");
     }
-    let changed = |at: usize| [&bytes[..at], &[bytes[at] ^ 2], &bytes[at + 1..]].concat();
+    let changed = |at: usize| [&bytes[..at], &[bytes[at] ^ 4], &bytes[at + 1..]].concat();
     assert!(cause(&changed(0)).contains("not an Underlink model"));
     assert!(cause(&changed(16)).contains("too new"));
     assert!(cause(&changed(2000)).contains("damaged"));
@@ -105,45 +105,66 @@ fn text_is_split_as_the_corpus_splits_it() {
     }
 }
 
-#[cfg(feature = "english")]
-#[test]
-fn english_that_has_been_hard_for_others() {
-    let model = Model::english().unwrap();
-    assert!(model.to_bytes().len() <= 3_000_000);
-    for (text, target, word, ty) in [
-        ("The cat that Ann feeds doesn't like rain.", "s", 4, "n.r s n.l"),
-        ("She knows whether or not the train is late.", "s", 7, "n.r s s.l n"),
-        ("Mayor Opens New School Despite Protests", "s", 1, "n.r s n.l"),
-        ("The dog didn 't bark", "s", 4, "n.r s"),
-        ("Close the door", "n.r s", 0, "n.r s n.l"),
-        ("book that student reads", "n", 1, "n.r n n.l.l s.l"),
-        ("Reading old and rare books is good for the mind.", "s", 5, "n.r s s.l n"),
-        ("Reading old and rare books is good for the mind.", "s", 2, "n n.r n n.l n.l.l n.l"),
-    ] {
-        let parse = model.sentence(text).unwrap().best().unwrap().unwrap();
-        assert_eq!((parse.target.as_str(), parse.types[word].as_str()), (target, ty), "{text}: {}", shown(&parse));
-    }
+const TREES: &str = include_str!("../cases/trees.conllu");
+
+fn trees() -> Vec<Example> {
+    read(TREES).into_iter().collect::<Result<_>>().unwrap()
 }
 
-#[cfg(feature = "english")]
 #[test]
-fn no_two_parses_print_alike() {
-    let sentence = Model::english().unwrap().sentence("Time flies like an arrow in the night.").unwrap();
-    let parses = sentence.parse(&underlink::Query::new().best(200)).unwrap().parses.map(Result::unwrap);
-    let printed: Vec<_> = parses.map(|parse| (shown(&parse), parse.links)).collect();
-    assert!(printed.len() > 5);
-    assert_eq!(printed.iter().collect::<std::collections::HashSet<_>>().len(), printed.len());
+fn dependency_trees_get_the_types_of_ccgbank() {
+    let found: Vec<_> = trees().iter().map(|example| shown(example.analysis.as_ref().unwrap())).collect();
+    assert_eq!(
+        found,
+        [
+            "n | n.r s n.l | n n.l | n | 1 => s",
+            "n n.l | n | n.r n n.l.l s.l | n | n.r s n.l | n.r s | 1 => s",
+            "n | n.r s s.l n | n.r s n.l | n | n.r n n.l | n => s",
+            "n n.l | n | n.r n n.l | n n.l | n | n.r s => s",
+        ]
+    );
 }
 
-#[cfg(feature = "english")]
 #[test]
-fn an_object_relative_clause_may_have_any_subject() {
-    let model = Model::english().unwrap();
-    for subject in ["Bob", "she", "the farmer"] {
-        for (verb, rest) in [("rides", "is old"), ("found", "eats grass"), ("likes", "sleeps")] {
-            let text = format!("The horse that {subject} {verb} {rest}.");
-            let parse = model.sentence(&text).unwrap().best().unwrap().unwrap();
-            assert_eq!(parse.types[2].as_str(), "n.r n n.l.l s.l", "{text}: {}", shown(&parse));
-        }
-    }
+fn a_bad_tree_is_refused_with_its_line() {
+    let found =
+        read("1\ta\t_\tX\t_\t_\t2\tdep\t_\t_\n2\tb\t_\tX\t_\t_\t1\tdep\t_\t_\n\n1\ta\t_\tX\t_\t_\t9\troot\t_\t_\n");
+    assert_eq!(
+        found.iter().map(|example| example.as_ref().unwrap_err().line()).collect::<Vec<_>>(),
+        [Some(1), Some(4)]
+    );
+}
+
+#[test]
+fn a_model_learns_links_from_trees() {
+    let model = Grammar::Model(Training::default().epochs(80).train(&trees(), |_, _| ()).unwrap());
+    let mut scores = Evaluation::default();
+    trees().iter().for_each(|example| scores.test(&model, example, &Budget::default()).unwrap());
+    assert!(scores.phrases().unwrap().f1 > 0.9, "{scores:?}");
+}
+
+/// This file too stays as it is.
+const FORMAT_2: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cases/format-2.model");
+
+#[test]
+fn a_model_of_format_2_opens_whole() {
+    let model = Model::open(FORMAT_2).unwrap();
+    let parse = model.sentence("Ann feeds her zebra.").unwrap().best().unwrap().unwrap();
+    assert_eq!(shown(&parse), "n | n.r s n.l | n n.l | n | 1 => s");
+    assert!((parse.log_weight + 0.3318).abs() < 1e-2, "{}", parse.log_weight);
+    assert!(model.to_bytes() == std::fs::read(FORMAT_2).unwrap());
+}
+
+#[test]
+fn prose_is_split_into_sentences() {
+    let prose =
+        "Dr. Li paid $3.50 in the U.S. last\nyear. \"Why?\" she asked. J. Smith left!\n\nA heading\n\nIt ended.";
+    let sentences =
+        ["Dr. Li paid $3.50 in the U.S. last year.", "\"Why?\" she asked.", "J. Smith left!", "A heading", "It ended."];
+    assert_eq!(underlink::text::split_sentences(prose).unwrap(), sentences);
+}
+
+#[test]
+fn a_grapheme_cluster_stays_whole() {
+    assert_eq!(tokenize("we 👩\u{200d}🔬 co\u{ad}operate\u{200b} 🇩🇪!"), ["we", "👩\u{200d}🔬", "cooperate", "🇩🇪", "!"]);
 }

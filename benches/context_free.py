@@ -1,0 +1,139 @@
+"""The benchmarks of context-free parsing, for compare.py."""
+
+import gzip
+import json
+import random
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+from harness import SCRATCH, UNDERLINK, cost, parse, race, run, write
+
+Lines = Iterator[str]
+INNER, OUTER, WORDS = 30, 60, 20
+JSON = "V -> 'x' | '[' ']' | '[' L ']' | '{' M '}'\nL -> V | V ',' L\nM -> 'k' ':' V | M ',' 'k' ':' V"
+
+
+def treebank_grammar(data: Path) -> tuple[Path, list[str]]:
+    rules = gzip.decompress((data / "cfg/wsj.pcfg.gz").read_bytes()).decode().splitlines()
+    return write("wsj.pcfg", rules), (data / "cfg/wsj_sentences.txt").read_text("utf8").splitlines()
+
+
+def dense_grammar() -> tuple[Path, list[str]]:
+    rng, symbols = random.Random(0), [f"X{n}" for n in range(INNER + OUTER)]
+    bodies = {"ROOT": symbols[:INNER]}
+    bodies |= dict.fromkeys(symbols[:INNER], [f"{b} {c}" for b in symbols for c in symbols])
+    bodies |= dict.fromkeys(symbols[INNER:], [f"'w{n}'" for n in range(200)])
+    rules = [f"{head} -> {body} [{2 * rng.random() / len(own):.12f}]" for head, own in bodies.items() for body in own]
+    texts = [" ".join(f"w{rng.randrange(200)}" for _ in range(WORDS)) for _ in range(128)]
+    return write("dense.pcfg", ["%start ROOT", *rules]), texts
+
+
+def beside_cky(data: Path, source: Path | None) -> Lines:
+    """Times are for a sentence, with loading taken off."""
+    if source is None:
+        yield "skipped: name its source with --cky"
+        return
+    run(["rustc", "-O", "--edition", "2021", source, "-o", SCRATCH / "cky"])
+    for name, (grammar, texts), few in ("treebank", treebank_grammar(data), 200), ("dense", dense_grammar(), 3):
+        none, some, every = write("none.txt", []), write("some.txt", texts[:few]), write("all.txt", texts)
+        for mode, flags in ("best", []), ("inside", ["-k", 0, "--inside"]):
+            theirs = [[SCRATCH / "cky", mode, grammar, path] for path in (some, none)]
+            ours = [parse("-g", grammar, "--tokenized", "-i", path, *flags) for path in (every, none)]
+            a, b, c, d = race(*theirs, *ours, rounds=2)
+            slow, fast = 1000 * (a - b) / few, 1000 * (c - d) / len(texts)
+            yield f"{name}, {mode}: {slow:.0f} ms against {fast:.1f} ms: {slow / fast:.1f} times; {cost(ours[0], 1)}"
+
+
+def outside(data: Path) -> Lines:
+    for name, (grammar, texts) in ("treebank", treebank_grammar(data)), ("dense", dense_grammar()):
+        ask = parse("-g", grammar, "--tokenized", "-k", 0, "-i")
+        path, none = write("some.txt", texts[:64]), write("none.txt", [])
+        flags = "--inside", "--entropy", "--marginals"
+        load, inside, entropy, marginals = race([*ask, none], *([*ask, path, flag] for flag in flags), rounds=2)
+        ratios = [(seconds - load) / (inside - load) for seconds in (entropy, marginals)]
+        yield f"{name}: all rule counts take {ratios[0]:.1f} times inside, and all spans as JSON {ratios[1]:.1f}"
+
+
+def viterbi(data: Path) -> Lines:
+    import nltk
+
+    import underlink
+
+    path, texts = treebank_grammar(data)
+    grammar, words = nltk.PCFG.fromstring(path.read_text("utf8")), min(map(str.split, texts), key=len)
+    parser, ours = nltk.ViterbiParser(grammar), underlink.Grammar.open(path)
+    parser._max_time = None
+    [slow], [fast] = race(lambda: [*parser.parse(words)], rounds=1), race(lambda: underlink.parse(words, ours).best)
+    yield f"{len(words)} words, from Python: {slow:.1f} s against {1000 * fast:.1f} ms: {slow / fast:.0f} times"
+
+
+def torch_struct(_: Path) -> Lines:
+    import torch
+    from torch_struct import SentCFG
+
+    from underlink.arrays import PcfgBackend
+    from underlink.torch import pcfg_log_partition
+
+    torch.set_num_threads(1)
+    batch, symbols, backend = 4, INNER + OUTER, PcfgBackend(INNER, OUTER, threads=1)
+    shapes = (batch, WORDS, OUTER), (batch, INNER, symbols, symbols), (batch, INNER)
+    scores = [torch.randn(shape, requires_grad=True) for shape in shapes]
+    totals = lambda: SentCFG(tuple(scores)).partition, lambda: pcfg_log_partition(backend, *scores)
+    slow, fast = (1000 * s / batch for s in race(*(lambda f=f: f().sum().backward() for f in totals), rounds=2))
+    yield f"log partition and gradient: {slow:.0f} ms against {fast:.0f} ms a sentence: {slow / fast:.1f} times"
+
+
+def genlm(data: Path) -> Lines:
+    from genlm.grammar import CFG, EarleyLM, Float
+
+    import underlink
+
+    path, texts = treebank_grammar(data)
+    words, lines = min(map(str.split, texts), key=len), path.read_text("utf8").splitlines()
+    rules = [line.split(" ") for line in lines if " -> " in line]
+    start = next(line.split()[1] for line in lines if line.startswith("%start"))
+    theirs = CFG(Float, start, {rule[2] for rule in rules if rule[2][0] in "'\""})
+    for head, _, *body, weight in rules:
+        theirs.add(float(weight[1:-1]), head, *body)
+    began = time.perf_counter()
+    model, middle = EarleyLM(theirs), time.perf_counter()
+    empty, ended = underlink.prefix("", path), time.perf_counter()
+    yield f"preparing the grammar: {middle - began:.1f} s against {ended - middle:.2f} s"
+    quoted = tuple(f'"{word}"' if "'" in word else f"'{word}'" for word in words)
+
+    def steps() -> None:
+        state = empty
+        for word in words:
+            state = state.advance(word)
+            state.next()
+
+    [slow], [fast] = race(lambda: [model.p_next(quoted[: n + 1]) for n in range(len(words))], rounds=1), race(steps)
+    slow, fast = 1000 * slow / len(words), 1000 * fast / len(words)
+    yield f"a step with all next words: {slow:.0f} ms against {fast:.1f} ms: {slow / fast:.0f} times"
+
+
+def lists(_: Path) -> Lines:
+    import underlink
+
+    grammar, item = write("json.cfg", [JSON]), "{ k : x , k : x } , "
+    for tokens in 30_000, 300_000:
+        path = write("list.txt", ["[ " + item * (tokens // 10) + "x ]"])
+        yield f"{tokens} tokens parsed, counted and printed: {cost(parse('-g', grammar, '--count', '-i', path))}"
+    for tokens in 100, 100_000:
+        state = underlink.prefix("[ " + item * (tokens // 10) + "{ k : x", grammar)
+        [seconds] = race(lambda state=state: [state.advance("}").next() for _ in range(10_000)])
+        yield f"a step at token {tokens}: {100 * seconds:.1f} µs"
+
+
+def lattices(data: Path) -> Lines:
+    (grammar, texts), rng = treebank_grammar(data), random.Random(0)
+    words = sorted({word for text in texts for word in text.split()})
+    arcs = [[at, at + 1, word, rng.random()] for at in range(50) for word in rng.sample(words, 20)]
+    path = write("lattice.jsonl", [json.dumps({"arcs": arcs, "final": [50]})])
+    yield f"50 positions of 20 words, best and inside: {cost(parse('-g', grammar, '--inside', '-i', path))}"
+    generate = [UNDERLINK, "generate", "-g", grammar, "--max-words", 10, "--sample", 1000]
+    yield f"1,000 samples of up to 10 words: {cost(generate, 1)}"
+
+
+ALL = outside, viterbi, torch_struct, genlm, lists, lattices

@@ -1,0 +1,91 @@
+//! Lattices, prefixes, generation and analysis on the command line.
+
+use serde_json::json;
+
+use super::{Output, run};
+use crate::common::assert_close;
+
+const PETS: &str = "S -> N V [1]\nN -> 'dogs' [0.75] | 'cats' [0.25]\nV -> 'bark' [0.5] | 'see' N [0.5]";
+
+fn with(grammar: &str, arguments: &[&str], input: &str) -> Output {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, grammar).unwrap();
+    run(&[arguments, &["-g", file.path().to_str().unwrap()]].concat(), input)
+}
+
+#[test]
+fn lattices_come_as_json_or_as_openfsts_text() {
+    let lines = r#"{"id":"x","arcs":[[0,1,"cats",0.4],[0,1,"dots",0.6],[1,2,"",1],[2,3,"bark"]],"final":[[3,0.5]]}
+{"arcs":[[0,1,"dogs",-1]],"final":[1]}
+{"arcs":[[0,1,2,3]],"final":[1]}"#;
+    let output = with(PETS, &["parse", "--format", "json", "--marginals"], lines);
+    let records = output.records();
+    let best = &records[0]["parses"][0];
+    assert_eq!(
+        (&records[0]["id"], &best["words"], &best["arcs"]),
+        (&json!("x"), &json!(["cats", "bark"]), &json!([0, 2, 3]))
+    );
+    assert_close(best["log_weight"].as_f64().unwrap(), 0.025f64.ln());
+    assert_eq!(records[0]["marginals"]["arcs"][1], 0.0);
+    assert!(
+        output.status == 2 && output.err.contains(":2:22: a weight must") && output.err.contains(":3:10: an arc is"),
+        "{}",
+        output.err
+    );
+
+    for text in
+        ["5 1 cats 0.5\n1 2 <eps>\n2 3 bark 1\n3 0.25", "5\t1\tk\tcats\t0.25,0.25\r\n1\t3\tb\tbark\t1.25\r\n3\r\n"]
+    {
+        let best = &with(PETS, &["parse", "--openfst", "--format", "json"], text).records()[0]["parses"][0];
+        assert_close(best["log_weight"].as_f64().unwrap(), 0.125f64.ln() - 1.75);
+    }
+    for (text, cause) in [
+        ("0 1 cats\n1 x bark\n1", ":2:3: `x` is no state"),
+        ("0 1 7\n1 2 0\n2", "symbol tables"),
+        ("0 0 a\n0", "cycle"),
+    ] {
+        let output = with(PETS, &["parse", "--openfst"], text);
+        assert!(output.status == 2 && output.err.contains(cause), "{}", output.err);
+    }
+}
+
+#[test]
+fn next_takes_a_blank_line_for_the_empty_prefix() {
+    let records = with(PETS, &["next", "--format", "json", "-k", "1"], "\nDogs see\nbark\n").records();
+    assert_eq!(
+        records.iter().map(|record| &record["next"][0][0]).collect::<Vec<_>>(),
+        [&json!("dogs"), &json!("dogs"), &json!(null)]
+    );
+    assert_close(records[1]["log_prefix"].as_f64().unwrap(), 0.375f64.ln());
+    assert!(records[1]["log_inside"].is_null() && records[2]["log_prefix"].is_null());
+    assert_eq!(
+        with(PETS, &["next", "cats"], "").out,
+        "cats …\n  summed weight: 0.25\n  0.5       bark\n  0.5       see\n\n"
+    );
+}
+
+#[test]
+fn generate_lists_sentences_or_their_parses() {
+    assert_eq!(with(PETS, &["generate", "--max-words", "2", "--all"], "").out, "dogs bark\ncats bark\n");
+    let records = with("dogs : n\nbark : n.r s", &["generate", "--max-words", "5", "--format", "json"], "").records();
+    assert_eq!(
+        (records.len(), &records[0]["words"], &records[0]["links"]),
+        (1, &json!(["dogs", "bark"]), &json!([[0, 1]]))
+    );
+}
+
+#[test]
+fn unknown_words_have_the_rules_that_are_given_or_guessed() {
+    let accepted = |grammar: &str, flags: &[&str]| {
+        with(grammar, &[&["parse", "--check", "wugs bark"], flags].concat(), "").status == 0
+    };
+    assert!(!accepted(PETS, &[]) && accepted(&format!("%unknown V [0.1] | N\n{PETS}"), &[]));
+    assert!(accepted("S -> N 'bark'\nN -> 'dogs' | 'seals'", &["--guess-unknown"]));
+}
+
+#[test]
+fn analyze_says_whether_a_pcfg_is_consistent() {
+    assert!(with(PETS, &["analyze"], "").out.contains("a consistent PCFG"));
+    let found = &with("S -> S S [0.75] | 'a' [0.25]", &["analyze", "--format", "json"], "").records()[0];
+    assert_eq!((&found["proper"], &found["consistent"]), (&json!(true), &json!(false)));
+}
