@@ -145,8 +145,14 @@ impl Meter {
 
     #[cold]
     fn grow<T>(&self, vec: &mut Vec<T>, more: usize) -> Result<()> {
-        let left = self.budget.memory.saturating_sub(self.used.get()) / size_of::<T>().max(1);
-        let more = more.max(vec.len().min(left / 2)).max(16);
+        let (size, Self { budget: Budget { memory, .. }, used, .. }) = (size_of::<T>().max(1), self);
+        // While it moves, the old table and the new one are both there. That may pass the budget by a little.
+        let in_passing = memory.saturating_add(memory / 6).saturating_sub(used.get()) / size;
+        let spare = (memory.saturating_sub(used.get()) / size / 2).min(in_passing.saturating_sub(vec.len()));
+        let more = more.max(vec.len().min(spare)).max(vec.len() / 16).max(16);
+        if vec.len().saturating_add(more) > in_passing {
+            return Err(self.exhausted());
+        }
         // Tables index each other with `u32`.
         if vec.len().saturating_add(more) >= u32::MAX as usize {
             return Err(Error::limit("a table needs more than 2^32 elements"));

@@ -101,7 +101,7 @@ fn best_value<D: Deduction, A: MMonoid<D::Rule>>(system: &D, algebra: &A, meter:
     if !(algebra.distributes() && laws.contains(Laws::SELECTIVE) && laws.intersects(Laws::INFERIOR | Laws::VITERBI)) {
         return Ok(Err("the algebra is not declared distributive, selective, and inferior or Viterbi"));
     }
-    let mut search = BestFirst::new(system, algebra, Keep::Nothing, meter);
+    let mut search = BestFirst::new(system, algebra, Keep::Nothing, meter)?;
     Ok(search.run(0)?.map(|_| search.best_value()))
 }
 
@@ -122,7 +122,7 @@ pub(crate) fn best_forest<D: Deduction>(
     }
     let partial = try_best_first(select, || {
         let (meter, algebra) = (&meter.clone(), Tropical::<f64>::new());
-        let mut search = BestFirst::new(system, &algebra, if k > 1 { Keep::All } else { Keep::Best }, meter);
+        let mut search = BestFirst::new(system, &algebra, if k > 1 { Keep::All } else { Keep::Best }, meter)?;
         loop {
             // Every derivation that is better than `frontier` is in the forest by now.
             let frontier = match search.run(search.finished() / 2)? {
@@ -162,7 +162,7 @@ pub(super) fn saturate_within<D: Deduction>(
     meter: &Meter,
 ) -> Result<Forest<D::Rule>> {
     let scratch = meter.clone();
-    let (mut chart, mut out) = Chart::new(system, &scratch);
+    let (mut chart, mut out) = Chart::new(system, &scratch)?;
     for next in 0.. {
         out.drain(chart.items.len(), |conclusion, rule, premises| {
             if keep(conclusion)

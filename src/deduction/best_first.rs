@@ -38,10 +38,10 @@ pub(super) struct BestFirst<'a, D: Deduction, A: MMonoid<D::Rule>> {
 }
 
 impl<'a, D: Deduction, A: MMonoid<D::Rule>> BestFirst<'a, D, A> {
-    pub fn new(system: &'a D, algebra: &'a A, keep: Keep, meter: &'a Meter) -> Self {
-        let (chart, out) = Chart::new(system, meter);
+    pub fn new(system: &'a D, algebra: &'a A, keep: Keep, meter: &'a Meter) -> Result<Self> {
+        let (chart, out) = Chart::new(system, meter)?;
         let (values, heap) = (Vec::new(), BinaryHeap::new());
-        Self { chart, out, algebra, keep, values, heap, finished: 0, bound: f64::INFINITY }
+        Ok(Self { chart, out, algebra, keep, values, heap, finished: 0, bound: f64::INFINITY })
     }
 
     pub fn finished(&self) -> usize {

@@ -28,9 +28,8 @@ pub(super) struct Chart<'a, D: Deduction> {
 
 impl<'a, D: Deduction> Chart<'a, D> {
     /// An empty chart, and the axioms.
-    pub fn new(system: &'a D, meter: &'a Meter) -> (Self, Inferences<D>) {
-        let mut out = Inferences::new();
-        system.axioms(&mut out);
+    pub fn new(system: &'a D, meter: &'a Meter) -> Result<(Self, Inferences<D>)> {
+        let out = Inferences::of_axioms(system, meter)?;
         let chart = Self {
             system,
             meter,
@@ -41,7 +40,7 @@ impl<'a, D: Deduction> Chart<'a, D> {
             hasher: DefaultHashBuilder::default(),
             index: D::Index::default(),
         };
-        (chart, out)
+        Ok((chart, out))
     }
 
     /// The number of an inference's conclusion, unless that leads to no goal.

@@ -3,6 +3,7 @@
 use super::Deduction;
 use crate::Result;
 use crate::algebra::Weighted;
+use crate::budget::Meter;
 
 /// A finished item, as a premise. It means something only in the run that gave it out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -25,7 +26,7 @@ struct Batch<R> {
 }
 
 impl<D: Deduction> Inferences<D> {
-    pub(super) fn new() -> Self {
+    fn new() -> Self {
         Self { batches: Vec::new(), conclusions: Vec::new(), premises: Vec::new(), tries: 0 }
     }
 
@@ -70,9 +71,22 @@ impl<D: Deduction> Inferences<D> {
 
     #[inline]
     fn push(&mut self, conclusion: D::Item, rule: Option<D::Rule>, premises: &[ItemId]) {
-        self.batches.push(Batch { rule, arity: premises.len(), length: 1 });
+        match self.batches.last_mut() {
+            Some(last) if rule.is_none() && last.rule.is_none() && last.arity == premises.len() => last.length += 1,
+            _ => self.batches.push(Batch { rule, arity: premises.len(), length: 1 }),
+        }
         self.conclusions.push(conclusion);
         self.premises.extend(premises.iter().map(|id| id.0));
+    }
+
+    /// The axioms, with their room counted.
+    pub(super) fn of_axioms(system: &D, meter: &Meter) -> Result<Self> {
+        let mut out = Self::new();
+        system.axioms(&mut out);
+        meter.charge(
+            out.batches.capacity() * size_of::<Batch<D::Rule>>() + out.conclusions.capacity() * size_of::<D::Item>(),
+        )?;
+        Ok(out)
     }
 
     pub(super) fn len(&self) -> usize {
@@ -110,7 +124,7 @@ impl<D: Deduction> Inferences<D> {
 
     /// Counts the work of one finished item.
     #[inline]
-    pub(super) fn pay(&mut self, meter: &crate::budget::Meter) -> Result<()> {
+    pub(super) fn pay(&mut self, meter: &Meter) -> Result<()> {
         // Otherwise a search that mostly fails would run for hours before it filled its memory.
         const BYTES_A_TRY: usize = 32;
         let tries = std::mem::take(&mut self.tries);

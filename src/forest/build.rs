@@ -41,6 +41,8 @@ impl<R: Clone> Builder<R> {
 
     /// The forest of what `goals` reach.
     pub fn finish(&self, goals: &[u32], meter: &Meter) -> Result<Forest<R>> {
+        // For the numbers and stacks of the sort.
+        meter.charge(self.last_edge.len() * 24)?;
         let (order, cycles) = self.sort(goals, meter)?;
         let mut number = vec![NONE; self.last_edge.len()];
         order.iter().zip(0..).for_each(|(&node, new)| number[node as usize] = new);

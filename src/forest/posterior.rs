@@ -60,6 +60,7 @@ impl<'a, R: Clone + Weighted> Posterior<'a, R> {
     const MOST_TURNS: f64 = 1e6;
 
     pub(crate) fn new(forest: &'a Forest<R>, meter: &Meter) -> Result<Self> {
+        meter.afford(forest.nodes() * (2 * size_of::<Wide>() + size_of::<Component>()))?;
         let (inside, total) = forest.finite_inside(meter)?;
         let mut posterior = Self { forest, outside: vec![Wide::ZERO; inside.len()], inside, total };
         forest.goals().for_each(|goal| posterior.outside[goal] = Wide::ONE);

@@ -130,7 +130,11 @@ impl Sentence {
 
     /// False only if the pregroup translation has no reduction, and so there is no proof net.
     pub(super) fn passes_filter(&self, meter: &Meter) -> Result<bool> {
-        let mut entries = vec![Vec::new(); self.words.len() + 1];
+        const BYTES_A_CHOICE: usize = 512;
+        let (meter, mut entries) = (meter.clone(), vec![Vec::new(); self.words.len() + 1]);
+        if meter.charge(self.choices.len() * BYTES_A_CHOICE).is_err() {
+            return Ok(true);
+        }
         for (number, Choice { words, entry, .. }) in self.choices.iter().enumerate() {
             let ty = entry.category.to_pregroup();
             let ty = if words.start == self.words.len() { ty.right() } else { ty };
@@ -142,9 +146,9 @@ impl Sentence {
         entries.into_iter().for_each(|entries| image.push("", entries));
         image.set_targets([pregroup::Type::default().into()]);
         image.set_intra_word(true);
-        match image.parse(&Query::new().best(0).budget(meter.budget().clone())) {
+        match image.is_accepted(&meter) {
             Err(error) if error.kind() == ErrorKind::Limit => Ok(true),
-            answer => Ok(answer?.accepted),
+            answer => answer,
         }
     }
 

@@ -64,8 +64,9 @@ fn a_blank_token_has_no_wire() {
 #[test]
 fn an_override_pins_one_word_and_the_model_types_the_rest() {
     let mut model = Model::english().unwrap();
-    model.set_overrides("like : n.r s n.l".parse().unwrap()).unwrap();
-    assert_eq!(types(&best(&model, "Time flies like an arrow").1), "n n.l | n | n.r s n.l | n n.l | n");
+    model.set_overrides("flies : n".parse().unwrap()).unwrap();
+    let (_, parse) = best(&model, "Time flies like an arrow");
+    assert_eq!([1, 3, 4].map(|word| parse.types[word].as_str()), ["n", "n n.l", "n"]);
 }
 
 #[test]

@@ -76,9 +76,9 @@ impl<'a, D: Deduction> Search<'a, D> {
     /// The items of a best derivation, which are none if there is none.
     fn run(mut self) -> Result<Option<HashSet<D::Item>>> {
         let (system, meter) = (self.pending.system, self.pending.meter);
-        let (mut out, mut index, mut stage) = (Inferences::new(), D::Index::default(), Stage::new());
+        let (mut out, mut index, mut stage) =
+            (Inferences::of_axioms(system, meter)?, D::Index::default(), Stage::new());
         let mut goal = None::<usize>;
-        system.axioms(&mut out);
         if !self.relax(&mut out)? {
             return Ok(None);
         }

@@ -83,9 +83,9 @@ impl<'a, D: Deduction, A: MMonoid<D::Rule>> Summing<'a, D, A> {
 
     fn run(mut self, allows_ties: bool) -> Result<Result<A::Value, Snag>> {
         let (system, algebra, meter) = (self.pending.system, self.algebra, self.pending.meter);
-        let (mut out, mut index, mut stage) = (Inferences::new(), D::Index::default(), Stage::new());
+        let (mut out, mut index, mut stage) =
+            (Inferences::of_axioms(system, meter)?, D::Index::default(), Stage::new());
         let mut total = algebra.zero();
-        system.axioms(&mut out);
         if !self.add_all(&mut out)? {
             return Ok(Err(self.snag));
         }

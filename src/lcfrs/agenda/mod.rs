@@ -143,7 +143,9 @@ impl<'a> Deduction for System<'a, '_> {
                 (Some(_), Some(_)) => {}
             });
         }
-        for at in 0..=input.last as u16 {
+        let empty = &self.tables.symbols[EMPTY as usize];
+        let is_wanted = !empty.unary.is_empty() || !empty.keys.is_empty();
+        for at in (0..=input.last as u16).filter(|_| is_wanted) {
             out.group(Item { symbol: EMPTY, bounds: smallvec![at, at] }, &[]);
         }
     }
@@ -199,6 +201,6 @@ impl<'a> Deduction for System<'a, '_> {
 
     fn heap_size(&self, item: &Item) -> usize {
         let keys = self.tables.symbols.get(item.symbol as usize).map_or(1, |uses| uses.keys.len());
-        keys * (2 * size_of::<(ItemId, Bounds)>() + size_of::<(Key, Vec<()>)>())
+        keys * (3 * size_of::<(ItemId, Bounds)>() + 2 * size_of::<(Key, Vec<()>)>())
     }
 }

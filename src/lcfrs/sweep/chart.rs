@@ -107,6 +107,7 @@ impl<'a, S: Semiring> Chart<'a, S> {
         mut watch: impl FnMut(usize, &[S::Value]) -> bool,
     ) -> Result<(Self, bool)> {
         let (last, size) = (problem.input.last as usize, problem.cfg.size);
+        meter.charge(last * 128)?;
         let words = problem.input.leaves.iter().zip(0..).filter(|(leaf, _)| leaf.terminal != END);
         let mut chart = Self {
             problem,
@@ -202,7 +203,7 @@ impl<'a, S: Semiring> Chart<'a, S> {
     /// For the starts from `first`, the sum over splits of the pair's product, unless it has no split.
     ///
     /// A right child's row is read past its end for starts that have no span of this width. `mask` clears those.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn pair<const L: usize>(
         &self,
         pair: &Pair,
@@ -240,7 +241,7 @@ impl<'a, S: Semiring> Chart<'a, S> {
     }
 
     /// Applies the binary productions.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn join<const L: usize>(
         &self,
         width: usize,
@@ -308,9 +309,11 @@ impl<'a, S: Semiring> Chart<'a, S> {
         let mut layer = Layer { rows: Vec::with_capacity(fresh.symbols.len()), stages, present: self.present.len() };
         meter.charge(size_of_val(fresh.symbols.as_slice()) * 2 + size_of::<Layer>())?;
         // From here on, widths have much the same symbols. One large allocation spares many copies.
-        let foreseen = if width == 4 { fresh.cells.len() * (self.starts(width) + 2 * LANES) / 2 } else { 0 };
-        let is_small = foreseen * size_of::<S::Value>() < meter.memory() / 8;
-        meter.reserve(&mut self.cells, fresh.cells.len() + TILE + if is_small { foreseen } else { 0 })?;
+        let (needed, foreseen) = (fresh.cells.len() + TILE, fresh.cells.len() * (self.starts(width) + 2 * LANES) / 2);
+        let is_full = self.cells.capacity() - self.cells.len() < needed;
+        let grows_once =
+            width >= 4 && is_full && meter.afford(foreseen.saturating_mul(size_of::<S::Value>()) / 3 * 4).is_ok();
+        meter.reserve(&mut self.cells, needed + if grows_once { foreseen } else { 0 })?;
         meter.afford(size_of_val(fresh.cells.as_slice()))?;
         if fresh.symbols.len() < fresh.starts.len() / 8 {
             fresh.symbols.sort_unstable();

@@ -193,7 +193,7 @@ impl<'c, 'a, S: Semiring<Value: Number>> Backward<'c, 'a, S> {
     }
 
     /// Passes the outside weights of a tile's heads down to the children of their binary productions.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn split<const L: usize>(&mut self, width: usize, first: usize) -> Result<()> {
         let Self { chart, outside, rows, slopes, wanted, meter, .. } = self;
         let (cfg, semiring, mask) = (chart.problem.cfg, chart.semiring, chart.mask(width, first + L));

@@ -92,7 +92,8 @@ impl<'a, L: Borrow<Columns<'a>>, A: MMonoid<Step>> Scored for Swept<'a, L, A> {
             Item::Below { slot, suffix } => at(chart.belows[suffix as usize], slot),
             Item::Arc { suffix, prefix } => {
                 let (step, slot, prefix) = self.inside_arc(suffix, prefix);
-                at(chart.spans[prefix as usize], slot) + step.weight.ln()
+                let arc = chart.get(chart.spans[prefix as usize], slot).map(|span| chart.algebra.apply(&step, &[span]));
+                arc.map_or(f64::NEG_INFINITY, |arc| chart.algebra.score(&arc))
             }
         }
     }

@@ -32,7 +32,7 @@ impl<A: MMonoid<Step>> Chart<'_, A> {
         let most = (first..columns.all.len()).map(cells).fold(0, usize::saturating_add);
         let bytes = most.saturating_mul(size_of::<A::Value>());
         meter.afford(bytes / 4)?;
-        if meter.afford(bytes.saturating_mul(2)).is_ok() {
+        if meter.afford(bytes.saturating_add(bytes / 8)).is_ok() {
             meter.reserve(&mut self.cells, most)?;
         }
         // For each prefix of the batch, its arcs so far with the rows that they multiply.
