@@ -12,6 +12,7 @@ use crate::{Answer, Budget, Error, Prefix, Query, Result, Warning, WordLattice, 
 /// A grammar of any formalism.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
+#[allow(clippy::large_enum_variant, reason = "programs match on the variants, and hold few grammars")]
 pub enum Grammar {
     /// From a `.pg` file.
     Pregroup(pregroup::Dictionary),

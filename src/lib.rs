@@ -36,9 +36,6 @@
 //!
 //! The library never prints, and bad input is an [`Error`], never a panic.
 
-// Some of the readers and writers serve only the command.
-#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
-
 pub mod algebra;
 #[cfg(feature = "cli")]
 #[doc(hidden)]

@@ -11,7 +11,7 @@ from training.batch import WINDOW, Labels
 from training.loss import LINK_SCALE
 from training.network import HEADS, HIDDEN, KEYS, LAYERS, STATE, Tagger
 
-TEMPERATURE = 1.6
+TEMPERATURE = 1.9
 """Training leaves the model too sure. With scores divided by this, probabilities fit the EWT development set."""
 
 

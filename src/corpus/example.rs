@@ -32,6 +32,7 @@ pub struct Example {
 
 impl Example {
     /// Whether its types reduce to `s` with no repair.
+    #[cfg(feature = "cli")]
     pub(crate) fn reduces_as_it_stands(&self) -> bool {
         self.analysis.as_ref().is_some_and(|parse| parse.types == self.types && parse.target.as_str() == "s")
     }

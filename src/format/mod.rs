@@ -23,10 +23,13 @@ pub(crate) use lambek::read_goals;
 pub use lattice::{is_lattice, is_openfst, openfst_text, read_lattice, read_openfst};
 pub(crate) use lexicon::read_quoted;
 pub(crate) use lint::lint;
-pub(crate) use pg::{read_entries, read_order};
+pub(crate) use pg::read_entries;
+#[cfg(feature = "cli")]
+pub(crate) use pg::read_order;
 pub use record::Record;
 pub use records::{Layout, Records};
 pub use tagged::read_tagged;
+#[cfg(feature = "cli")]
 pub(crate) use tagged::{read_id, read_record};
 
 #[doc(no_inline)]

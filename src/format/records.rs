@@ -85,11 +85,13 @@ impl Records {
     }
 
     /// The lines that are not blank, whatever they hold.
+    #[cfg(feature = "cli")]
     pub(crate) fn verbatim(lines: Lines) -> Self {
         Self::of(Source::Lines(lines, false))
     }
 
     /// Whether a line may hold several, so that its number names none of them.
+    #[cfg(feature = "cli")]
     pub(crate) fn share_lines(&self) -> bool {
         self.split || matches!(self.source, Source::Prose(_) | Source::Json(..))
     }

@@ -42,6 +42,7 @@ struct Record<'a> {
 }
 
 /// The `"id"` of a line that is JSON but no sentence.
+#[cfg(feature = "cli")]
 pub(crate) fn read_id(line: &str) -> Option<Box<RawValue>> {
     #[derive(Deserialize)]
     struct Id {

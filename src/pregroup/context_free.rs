@@ -16,6 +16,7 @@ use crate::{Budget, Result, Weight};
 const BYTES_A_RULE: usize = 1024;
 
 type Affix<'a> = &'a [Simple];
+type Words<'a> = Vec<(&'a str, Weight)>;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Item<'a> {
@@ -81,7 +82,7 @@ impl Dictionary {
     }
 
     /// The words of each type that links only to other words.
-    fn words_by_type(&self, meter: &Meter) -> Result<BTreeMap<Vec<Simple>, Vec<(&str, Weight)>>> {
+    fn words_by_type(&self, meter: &Meter) -> Result<BTreeMap<Vec<Simple>, Words<'_>>> {
         let mut words = BTreeMap::<_, Vec<_>>::new();
         for (word, entries) in self.words().chain([(UNKNOWN, self.unknown())]) {
             for Entry { ty, weight } in entries {

@@ -47,6 +47,7 @@ impl<'a> Object<'a> {
     }
 }
 
+#[cfg(feature = "cli")]
 pub(super) fn write_failure(out: &mut dyn Write, id: Id<'_>, error: &Error) -> io::Result<()> {
     Object::open(out, id)?.fail(error)
 }

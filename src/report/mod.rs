@@ -4,11 +4,13 @@ mod diagnosis;
 mod html;
 mod json;
 mod pictures;
+#[cfg(feature = "cli")]
 mod prefix;
 mod text;
 
 use std::io::{self, Write};
 
+#[cfg(feature = "cli")]
 pub(crate) use prefix::write_prefix;
 use serde_json::value::RawValue;
 
@@ -46,6 +48,7 @@ impl Format {
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Id<'a> {
     Line(usize),
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the command reads ids"))]
     Given(&'a RawValue),
 }
 
@@ -107,6 +110,7 @@ pub(crate) fn write_record(
 }
 
 /// Writes the record of an input that is no sentence.
+#[cfg(feature = "cli")]
 pub(crate) fn write_failure(out: &mut dyn Write, format: Format, id: Id<'_>, error: &Error) -> io::Result<()> {
     match format {
         Format::Json => json::write_failure(out, id, error),

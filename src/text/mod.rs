@@ -21,4 +21,6 @@ pub(crate) use table::Table;
 pub use tokenize::tokenize;
 pub(crate) use tokenize::{fold, tokens};
 pub(crate) use words::{Token, compose, is_blank, is_name_char, without_format_characters};
-pub(crate) use write::{check_writable, write_atomically};
+#[cfg(feature = "cli")]
+pub(crate) use write::check_writable;
+pub(crate) use write::write_atomically;

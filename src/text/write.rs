@@ -31,6 +31,7 @@ fn draft(path: &Path) -> io::Result<(PathBuf, NamedTempFile)> {
 }
 
 /// Fails now if [`write_atomically`] is bound to fail later. It leaves nothing behind.
+#[cfg(feature = "cli")]
 pub(crate) fn check_writable(path: &Path) -> Result<()> {
     if is_special(path) { Ok(()) } else { draft(path).map(drop).map_err(|e| Error::from(e).in_file(path.display())) }
 }

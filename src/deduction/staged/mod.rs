@@ -67,7 +67,6 @@ struct Pending<'a, D: Deduction, T> {
     recent: [Option<(u64, usize)>; 64],
     /// The rank in hand.
     rank: Option<u64>,
-    guesses: bool,
 }
 
 /// Where an inference's conclusion stands.
@@ -81,17 +80,7 @@ enum Place {
 impl<'a, D: Deduction, T> Pending<'a, D, T> {
     fn new(system: &'a D, meter: &'a Meter) -> Self {
         let (stages, by_rank, spare, hasher) = Default::default();
-        Self {
-            system,
-            meter,
-            hasher,
-            stages,
-            by_rank,
-            spare,
-            recent: [None; 64],
-            rank: None,
-            guesses: std::env::var("G").is_ok(),
-        }
+        Self { system, meter, hasher, stages, by_rank, spare, recent: [None; 64], rank: None }
     }
 
     #[inline(always)]
@@ -137,7 +126,7 @@ impl<'a, D: Deduction, T> Pending<'a, D, T> {
     fn entry(&mut self, stage: usize, item: &D::Item, is_group: bool, blank: impl FnOnce() -> T) -> Result<&mut T> {
         let stage = &mut self.stages[stage];
         let mut place = stage.guess;
-        if !self.guesses || stage.items.get(place).is_none_or(|(guessed, _)| guessed != item) {
+        if stage.items.get(place).is_none_or(|(guessed, _)| guessed != item) {
             let hash = self.hasher.hash_one(item);
             place = match stage.find(item, hash) {
                 Some(place) => place,

@@ -27,7 +27,6 @@ impl Add for Dual {
 impl Mul for Dual {
     type Output = Self;
 
-    #[expect(clippy::suspicious_arithmetic_impl, reason = "logarithms add")]
     fn mul(self, other: Self) -> Self {
         Self(self.0 * other.0, self.1 + other.1)
     }
@@ -36,7 +35,6 @@ impl Mul for Dual {
 impl Div for Dual {
     type Output = Self;
 
-    #[expect(clippy::suspicious_arithmetic_impl, reason = "logarithms subtract")]
     fn div(self, other: Self) -> Self {
         Self(self.0 / other.0, self.1 - other.1)
     }

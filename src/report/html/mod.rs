@@ -56,6 +56,7 @@ pub(super) fn write(
     Ok(accepted)
 }
 
+#[cfg(feature = "cli")]
 pub(super) fn write_failure(out: &mut dyn Write, id: Id<'_>, error: &Error) -> io::Result<()> {
     section(out, id, &[], "", Some(error))
 }
