@@ -81,11 +81,8 @@ def openfst(data: Path) -> Lines:
         costs = [-found["parses"][0]["log_weight"] if found["parses"] else math.inf for found in records(run(ours))]
         equal = sum(math.isclose(a, b[1], rel_tol=1e-4, abs_tol=1e-4) for a, b in zip(costs, kept, strict=True))
         theirs, [seconds] = sum(took for _, _, took in kept), race(ours, rounds=9)
-        bench = ["cargo", "bench", "--manifest-path", ROOT / "Cargo.toml", "--bench", "corpus"]
-        parsing = float(run([*bench, "--", SCRATCH / "kept.jsonl"]))
         yield (
-            f"{name}: {theirs:.2f} s against {parsing:.4f} s: {theirs / parsing:.0f} times, "
-            f"or {theirs / seconds:.0f} with our start-up, reading and writing; "
+            f"{name}: {theirs:.2f} s against {seconds:.3f} s: {theirs / seconds:.0f} times; "
             f"equal weights on {equal} of {len(kept)}; OpenFst crashed on {len(corpus) - len(kept)} more"
         )
 

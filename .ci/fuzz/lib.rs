@@ -34,7 +34,8 @@ pub fn grammar(text: &str, extension: &str) {
     grammar.warnings();
     parse(&grammar, sentence);
     let budget = Budget::default().memory(16 << 20).timeout(Duration::from_millis(50));
-    let _ = grammar.prefix(&budget).and_then(|prefix| prefix.read(sentence, false)).map(|(state, _)| state.next().len());
+    let _ =
+        grammar.prefix(&budget).and_then(|prefix| prefix.read(sentence, false)).map(|(state, _)| state.next().len());
     if let Grammar::Lcfrs(rules) = &grammar {
         let _ = rules.analyze(&budget);
     }
@@ -172,7 +173,8 @@ pub fn conllu(bytes: &[u8]) {
 pub fn model(bytes: &[u8]) {
     const BODY: usize = 28;
     let _ = Model::from_bytes(bytes);
-    let stored: [&[u8]; 2] = [include_bytes!("../../tests/cases/format-1.model"), include_bytes!("../../tests/cases/format-2.model")];
+    let stored: [&[u8]; 2] =
+        [include_bytes!("../../tests/cases/format-1.model"), include_bytes!("../../tests/cases/format-2.model")];
     let mut file = stored[bytes.len() / 3 % 2].to_vec();
     bytes
         .as_chunks()

@@ -23,7 +23,7 @@ pub struct Arguments {
     #[arg(long)]
     split: bool,
     /// The input is one word lattice in OpenFst's text format, whatever its name
-    #[arg(long, conflicts_with_all = ["sentences", "split", "column"], requires = "grammar")]
+    #[arg(long, conflicts_with_all = ["split", "column"], requires = "grammar")]
     openfst: bool,
     #[command(flatten)]
     column: ColumnOption,
@@ -37,6 +37,8 @@ pub fn run(arguments: Arguments) -> Run {
     let options = &arguments.grammar;
     if arguments.sentences.is_empty() {
         options.check_input(arguments.input.as_deref())?;
+    } else if arguments.openfst {
+        return Err(Error::input("--openfst needs a lattice from --input or standard input").into());
     } else if arguments.column.column.is_some() {
         return Err(Error::input("--column needs a table from --input or standard input").into());
     }

@@ -47,6 +47,13 @@ pub fn read_lattice(line: &str) -> Result<WordLattice> {
     let weight = |number: Option<&RawValue>| {
         let Some(number) = number.map(RawValue::get) else { return Ok(Weight::ONE) };
         let ln = (record.log == Some(true)).then(|| number.parse().ok()).flatten();
+        if ln.is_none() && number.parse().is_ok_and(|value: f64| value < 0.0) {
+            return Err(at(
+                line,
+                number,
+                Error::input("a weight must not be negative; for logarithms, add \"log\": true"),
+            ));
+        }
         ln.map_or_else(|| number.parse(), Weight::from_ln).map_err(|error| at(line, number, error))
     };
     let fault = |value: &RawValue, cause: &str| at(line, value.get(), Error::input(cause));
@@ -56,12 +63,16 @@ pub fn read_lattice(line: &str) -> Result<WordLattice> {
         let read = weighted.or_else(|_| serde_json::from_str(arc.get()).map(|(from, to, word)| (from, to, word, None)));
         let (from, to, word, number) =
             read.map_err(|_| fault(arc, "an arc is [from, to, \"word\", weight], with states from 0"))?;
+        if word == "<eps>" {
+            return Err(fault(arc, "`<eps>` is OpenFst's; for an arc that reads no word, write \"\""));
+        }
         Ok(Transition::new(from, to, &word, weight(number)?))
     });
     let finals = record.finals.iter().map(|end| {
         let read = serde_json::from_str(end.get()).map(|(state, number)| (state, Some(number)));
         let read = read.or_else(|_| serde_json::from_str(end.get()).map(|state| (state, None)));
-        let (state, number) = read.map_err(|_| fault(end, "a final state is a number from 0, or [state, weight]"))?;
+        let (state, number) =
+            read.map_err(|_| fault(end, "a final state is a whole number from 0, or [state, weight]"))?;
         Ok((state, weight(number)?))
     });
     WordLattice::new(record.start.unwrap_or(0), arcs.collect::<Result<_>>()?, finals.collect::<Result<Vec<_>>>()?)
@@ -90,16 +101,29 @@ pub fn read_openfst(text: &str) -> Result<WordLattice> {
         && (rows().any(|fields| fields.len() > 4 || cost(fields[3]).is_none())
             || rows().all(|fields| fields[2] == fields[3]));
     let label = 2 + usize::from(is_transducer);
-    if rows().any(|fields| fields[label] == "0") && rows().all(|fields| fields[label].parse::<u64>().is_ok()) {
-        return Err(Error::input("the labels are numbers, and 0 would read no word; give fstprint the symbol tables"));
+    if rows().next().is_some() && rows().all(|fields| fields[label].parse::<u64>().is_ok()) {
+        return Err(Error::input(
+            "the labels are all numbers; give fstprint the symbol tables, or write the lattice as JSON",
+        ));
+    }
+    let pairs = || {
+        lines()
+            .filter_map(|line| line.2.get(1..)?.last().copied())
+            .filter(|last| last.contains(',') && cost(last).is_some())
+    };
+    if let Some(pair) = pairs().find(|&pair| pair != "0,0").filter(|_| !pairs().any(|pair| pair.contains('.'))) {
+        return Err(Error::input(format!("the cost {} may have a decimal comma; write a decimal point", quote(pair))));
     }
     let (mut start, mut arcs, mut finals) = (None, Vec::new(), Vec::new());
     for (number, line, fields) in lines().filter(|line| !line.2.is_empty()) {
         let fault = |field: &str, cause: &str| {
             at(line, field, Error::input(format!("{} {cause}", quote(field)))).on_line(number)
         };
-        let state =
-            |field: &str| field.parse::<usize>().map_err(|_| fault(field, "is no state; expected a number from 0"));
+        let state = |field: &str| {
+            field
+                .parse::<usize>()
+                .map_err(|_| fault(field, "is no state; expected a whole number from 0, and one lattice with no name"))
+        };
         let weight = |rest: &[&str]| match *rest {
             [] => Ok(Weight::ONE),
             [field] => {

@@ -14,14 +14,15 @@ impl Sentence {
         self.input.leaves.iter().for_each(|leaf| is_known[leaf.from as usize] = true);
         let unknown = (0..self.words.len()).filter(|&at| !is_known[at]);
         let near = |word: &str| tables.speller.near(word, || tables.words());
+        if let Some(lattice) = &self.input.lattice {
+            return Ok(Why::of_lattice(lattice, |word| tables.terminal(word).is_some(), near));
+        }
         Why::new(&self.words, unknown, near, |meter| self.pieces(meter), meter)
     }
 
     /// Every nonterminal over some words, each after those that it was derived from.
     fn constituents(&self, meter: &Meter) -> Result<Vec<Constituent<'_>>> {
-        if self.words.is_empty() {
-            return Ok(Vec::new());
-        } else if let Some(problem) = self.problem() {
+        if let Some(problem) = self.problem() {
             let labels = self.grammar.tables.labels();
             let chart = problem.recognition(meter)?;
             let mut found = Vec::new();

@@ -124,6 +124,10 @@ impl Dictionary {
         self.words.entries.get(word).map(Vec::as_slice)
     }
 
+    pub(super) fn near(&self, word: &str) -> Vec<String> {
+        self.words.near(word)
+    }
+
     pub(super) fn entries_or_unknown(&self, word: &str) -> &[Entry] {
         self.entries(word).unwrap_or(&self.unknown)
     }

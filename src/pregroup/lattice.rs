@@ -7,7 +7,7 @@
 use super::{Dictionary, Entry, Parse, Sentence, Simple, Type};
 use crate::algebra::Semiring;
 use crate::query::Parses;
-use crate::{Answer, Budget, Error, Marginals, Query, Result, Why, WordLattice};
+use crate::{Answer, Budget, Marginals, Query, Result, Why, WordLattice};
 
 /// A word lattice that was looked up in a [`Dictionary`]. Each of its parses has a [`path`](Parse::path).
 #[derive(Clone, Debug)]
@@ -78,8 +78,9 @@ impl Lattice {
     pub fn parse(&self, query: &Query) -> Result<Answer<'_, Parse>> {
         let mut answer = self.glued.parse(&Query { why: false, ..query.clone() })?;
         answer.marginals = answer.marginals.map(|marginals| self.unglue_marginals(marginals));
-        answer.parses = Parses::new(answer.parses.map(|parse| self.unglue(parse?)));
-        answer.explained(query, || Ok(Why::default()))
+        answer.parses = Parses::new(answer.parses.map(|parse| Ok(self.unglue(parse?))));
+        let is_known = |word: &str| !self.dictionary.entries_or_unknown(word).is_empty();
+        answer.explained(query, || Ok(Why::of_lattice(&self.lattice, is_known, |word| self.dictionary.near(word))))
     }
 
     /// The sum over all parses in a semiring. An arc's weight is a factor of its word's entry's.
@@ -87,8 +88,8 @@ impl Lattice {
         self.glued.evaluate(semiring, query)
     }
 
-    fn unglue(&self, parse: Parse) -> Result<Parse> {
-        let (all, lost) = (self.lattice.edges().all(), || Error::input("the parse is not of this lattice"));
+    fn unglue(&self, parse: Parse) -> Parse {
+        let all = self.lattice.edges().all();
         let taken = self.origins.iter().zip(&parse.choices).filter_map(|(origins, &choice)| origins[choice]);
         let entry = |(edge, place): (u32, u32)| {
             let word = self.lattice.word(&all[edge as usize])?;
@@ -98,14 +99,13 @@ impl Lattice {
         let mut next = 0..;
         let simples = parse.types.iter().flat_map(Type::simples);
         let places: Vec<_> = simples.map(|simple| (!is_glue(simple)).then(|| next.next()).flatten()).collect();
-        (parse.choices.len() == self.origins.len()).then_some(()).ok_or_else(lost)?;
-        Ok(Parse {
+        Parse {
             types: taken.clone().filter_map(entry).collect(),
             links: parse.links.iter().filter_map(|&(left, right)| places[left].zip(places[right])).collect(),
             path: Some(self.lattice.path(taken.map(|(edge, _)| &all[edge as usize]))),
             choices: Vec::new(),
             ..parse
-        })
+        }
     }
 
     fn unglue_marginals(&self, glued: Marginals) -> Marginals {

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use crate::budget::Meter;
-use crate::{ErrorKind, Result};
+use crate::{ErrorKind, Result, WordLattice};
 
 /// What keeps a sentence from a parse.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
@@ -23,7 +23,7 @@ pub struct Why {
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Unknown {
-    /// Its position, from 0.
+    /// Its position, from 0; in a word lattice, its first arc.
     pub position: usize,
     /// The word.
     pub word: String,
@@ -51,6 +51,22 @@ impl Why {
     const MEMORY: usize = 64 << 20;
     /// A text with more unknown words is not just misspelt.
     const MOST_LOOKS: usize = 20;
+
+    /// The words that `is_known` refuses, each with its first arc.
+    pub(crate) fn of_lattice(
+        lattice: &WordLattice,
+        is_known: impl Fn(&str) -> bool,
+        near: impl Fn(&str) -> Vec<String>,
+    ) -> Self {
+        let (mut seen, words) = (hashbrown::HashSet::new(), lattice.arcs().iter().map(|arc| arc.word()).enumerate());
+        let lacking = words.filter(|&(_, word)| !word.is_empty() && !is_known(word) && seen.insert(word));
+        let unknown = lacking.enumerate().map(|(index, (position, word))| Unknown {
+            position,
+            word: word.into(),
+            suggestions: if index < Self::MOST_LOOKS { near(word) } else { Vec::new() },
+        });
+        Self { unknown: unknown.collect(), ..Self::default() }
+    }
 
     /// `unknown` are positions in `words`. The sentence is rejected whatever `pieces` costs.
     pub(crate) fn new(

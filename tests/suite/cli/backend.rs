@@ -33,6 +33,7 @@ fn lattices_come_as_json_or_as_openfsts_text() {
         output.err
     );
 
+    assert!(with(PETS, &["parse", "--openfst"], "0 1 dots\n1").out.contains("unknown word: dots; did you mean dogs?"));
     for text in
         ["5 1 cats 0.5\n1 2 <eps>\n2 3 bark 1\n3 0.25", "5\t1\tk\tcats\t0.25,0.25\r\n1\t3\tb\tbark\t1.25\r\n3\r\n"]
     {
@@ -42,6 +43,7 @@ fn lattices_come_as_json_or_as_openfsts_text() {
     for (text, cause) in [
         ("0 1 cats\n1 x bark\n1", ":2:3: `x` is no state"),
         ("0 1 7\n1 2 0\n2", "symbol tables"),
+        ("0 1 cats 1,5\n1", "decimal comma"),
         ("0 0 a\n0", "cycle"),
     ] {
         let output = with(PETS, &["parse", "--openfst"], text);
