@@ -22,7 +22,9 @@ impl Sentence {
 
     /// Every nonterminal over some words, each after those that it was derived from.
     fn constituents(&self, meter: &Meter) -> Result<Vec<Constituent<'_>>> {
-        if let Some(problem) = self.problem() {
+        // The sweep would be cubic on a long list with one slip in it.
+        const SHORT: usize = 300;
+        if let Some(problem) = self.problem().filter(|_| self.words.len() <= SHORT) {
             let labels = self.grammar.tables.labels();
             let chart = problem.recognition(meter)?;
             let mut found = Vec::new();

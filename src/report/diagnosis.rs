@@ -39,9 +39,6 @@ pub(super) fn why(out: &mut dyn Write, words: &[String], why: &Why) -> io::Resul
 }
 
 pub(super) fn marginals(out: &mut dyn Write, words: &[String], marginals: &Marginals) -> io::Result<()> {
-    if !marginals.arcs.is_empty() {
-        return lattice_marginals(out, marginals);
-    }
     for (word, types) in words.iter().zip(&marginals.types) {
         let mut types: Vec<_> = types.iter().filter(|(_, p)| *p > 0.0).collect();
         types.sort_by(|a, b| b.1.total_cmp(&a.1));
@@ -59,7 +56,7 @@ pub(super) fn marginals(out: &mut dyn Write, words: &[String], marginals: &Margi
 }
 
 /// By the numbers of arcs and states, since a lattice has no positions.
-fn lattice_marginals(out: &mut dyn Write, marginals: &Marginals) -> io::Result<()> {
+pub(super) fn lattice_marginals(out: &mut dyn Write, marginals: &Marginals) -> io::Result<()> {
     for (arc, p) in marginals.arcs.iter().enumerate().filter(|(_, p)| **p > 0.0) {
         let types = marginals.types.get(arc).into_iter().flatten().filter(|(_, p)| *p > 0.0);
         let types: String = types.map(|(ty, p)| format!("; {ty} [{p:.4}]")).collect();

@@ -64,7 +64,10 @@ pub(super) fn write(out: &mut dyn Write, sentence: &Sentence, query: &Query) -> 
         answer.count.iter().try_for_each(|count| writeln!(out, "  parses: {count}"))?;
         answer.log_inside.iter().try_for_each(|&ln| writeln!(out, "  summed weight: {} (log {ln:.6})", weight(ln)))?;
         answer.entropy.iter().try_for_each(|entropy| writeln!(out, "  entropy: {entropy:.6} nats"))?;
-        answer.marginals.iter().try_for_each(|marginals| diagnosis::marginals(out, words, marginals))?;
+        answer.marginals.iter().try_for_each(|marginals| match sentence.is_lattice() {
+            true => diagnosis::lattice_marginals(out, marginals),
+            false => diagnosis::marginals(out, words, marginals),
+        })?;
         if let Workings::Table(table) = &workings {
             diagnosis::table(out, words, table)?;
         }

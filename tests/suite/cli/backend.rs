@@ -34,6 +34,7 @@ fn lattices_come_as_json_or_as_openfsts_text() {
     );
 
     assert!(with(PETS, &["parse", "--openfst"], "0 1 dots\n1").out.contains("unknown word: dots; did you mean dogs?"));
+    assert!(with("S ->", &["parse", "--openfst", "--marginals"], "1 1").out.contains("S [1..1]: 1.0000"));
     for text in
         ["5 1 cats 0.5\n1 2 <eps>\n2 3 bark 1\n3 0.25", "5\t1\tk\tcats\t0.25,0.25\r\n1\t3\tb\tbark\t1.25\r\n3\r\n"]
     {
