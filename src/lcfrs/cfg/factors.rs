@@ -13,13 +13,14 @@ use crate::{Result, Weight};
 pub(in crate::lcfrs) enum Weights<'a> {
     Own(&'a [Rule]),
     Given(&'a [Weight]),
+    Ones,
 }
 
 impl Weights<'_> {
     #[inline]
     pub fn of(self, rule: Completes) -> Weight {
         match (self, rule) {
-            (_, None) => Weight::ONE,
+            (_, None) | (Self::Ones, _) => Weight::ONE,
             (Self::Own(rules), Some(rule)) => rules[rule as usize].weight,
             (Self::Given(weights), Some(rule)) => weights[rule as usize],
         }
@@ -77,12 +78,14 @@ pub(in crate::lcfrs) struct Cached {
     pub real: OnceLock<Arc<Factors<f64>>>,
     pub wide: OnceLock<Arc<Factors<Wide>>>,
     pub counting: OnceLock<Arc<Factors<Count>>>,
+    /// With every weight taken as 1.
+    pub ones: OnceLock<Arc<Factors<f64>>>,
     /// Whether plain floats can hold all the factors.
     pub fits_floats: OnceLock<bool>,
 }
 
 impl Cfg {
-    /// The factors, from `cache` if they are of the rules' own weights.
+    /// The factors, from `cache` unless the weights are given.
     pub fn factors<S: Semiring>(
         &self,
         cache: &OnceLock<Arc<Factors<S::Value>>>,
@@ -91,8 +94,8 @@ impl Cfg {
         meter: &Meter,
     ) -> Result<Arc<Factors<S::Value>>> {
         match (weights, cache.get()) {
-            (Weights::Own(_), Some(factors)) => Ok(factors.clone()),
-            (Weights::Own(_), None) => {
+            (Weights::Own(_) | Weights::Ones, Some(factors)) => Ok(factors.clone()),
+            (Weights::Own(_) | Weights::Ones, None) => {
                 let factors = Factors::new(self, weights, semiring, meter)?;
                 Ok(cache.get_or_init(|| Arc::new(factors)).clone())
             }

@@ -94,7 +94,7 @@ impl<'a, S: Semiring> Chart<'a, S> {
         leaves: Vec<S::Value>,
         meter: &Meter,
     ) -> Result<Self> {
-        Self::watched(problem, semiring, factors, leaves, meter, |_, _| true).map(|(chart, _)| chart)
+        Self::watched(problem, semiring, factors, leaves, meter, &mut |_, _| true).map(|(chart, _)| chart)
     }
 
     /// Shows `watch` each width with its values, and stops if that says no. The flag is whether it went to the end.
@@ -104,7 +104,7 @@ impl<'a, S: Semiring> Chart<'a, S> {
         factors: Arc<Factors<S::Value>>,
         leaves: Vec<S::Value>,
         meter: &Meter,
-        mut watch: impl FnMut(usize, &[S::Value]) -> bool,
+        watch: &mut dyn FnMut(usize, &[S::Value]) -> bool,
     ) -> Result<(Self, bool)> {
         let (last, size) = (problem.input.last as usize, problem.cfg.size);
         meter.charge(last * 128)?;
@@ -225,12 +225,15 @@ impl<'a, S: Semiring> Chart<'a, S> {
                 }
             }
         }
-        if S::DENSE {
-            for (sum, mask) in sums[L.saturating_sub(LANES)..].iter_mut().zip(mask) {
-                *sum = semiring.mul(sum, mask);
-            }
-        }
-        Some(sums)
+        // A new array, so that `sums` has no address and stays in registers.
+        Some(lanes(
+            semiring,
+            #[inline(always)]
+            |lane| match (lane + LANES).checked_sub(L) {
+                Some(place) if S::DENSE => semiring.mul(&sums[lane], &mask[place]),
+                _ => sums[lane].clone(),
+            },
+        ))
     }
 
     /// For the last lanes of a tile that ends before the start `end`: one where there is a span, and else zero.
@@ -324,7 +327,7 @@ impl<'a, S: Semiring> Chart<'a, S> {
         for symbol in fresh.symbols.drain(..) {
             let start = std::mem::take(&mut fresh.starts[symbol as usize]) as usize;
             let row = &mut fresh.cells[start..start + fresh.length];
-            if row.iter().all(|value| semiring.is_zero(value)) {
+            if !any(semiring, row) {
                 continue;
             }
             let (extent, start) = (&mut self.extents[symbol as usize], self.cells.len() as u32);

@@ -46,8 +46,8 @@ pub(in crate::lcfrs) struct Swept<'a, S: Semiring> {
     pub potentials: Vec<f64>,
     /// The log weight of each leaf, if there are potentials.
     pub leaves: Vec<f64>,
-    /// Whether scores are best weights, and not sums.
-    pub is_best: bool,
+    /// Whether scores are best weights, and a turn of some cycle may cost nothing.
+    pub may_tie: bool,
 }
 
 impl<'a, S: Semiring> Chart<'a, S> {
@@ -176,7 +176,7 @@ impl<'a, S: Semiring> Scored for Swept<'a, S> {
 
     fn best_edge(&self, node: Node) -> Option<usize> {
         let Node::Item(symbol, start, end) = node else { return None };
-        let cycle = self.chart.problem.cfg.cycle_of(symbol).filter(|_| self.is_best)?;
+        let cycle = self.chart.problem.cfg.cycle_of(symbol).filter(|_| self.may_tie)?;
         let is_on_cycle = |node| matches!(node, Node::Item(s, i, j) if (i, j) == (start, end) && cycle.contains(&s));
         Some(shortest_best_edge(self, node, is_on_cycle))
     }

@@ -10,7 +10,7 @@ use crate::Result;
 use crate::algebra::{Count, Counting, Inside, Laws, Monoid, Real, Recognition, Semiring, Tropical, Weight, Wide};
 use crate::budget::Meter;
 use crate::forest::Scored;
-use crate::lcfrs::cfg::{Factors, Weights};
+use crate::lcfrs::cfg::{Factors, Lift, Weights};
 use crate::lcfrs::input::END;
 
 /// If values lie within e^±this of 1 and factors within e^±`FACTOR`, no product of two values and a factor is lost.
@@ -101,10 +101,28 @@ impl<'a> Problem<'a> {
         let semiring = const { &Tropical::new() };
         let factors = self.cfg.factors(&self.cfg.cached.tropical, self.weights, semiring, meter)?;
         let chart = Chart::new(self, semiring, factors, self.input.values(semiring, meter)?, meter)?;
-        Ok(Swept { chart, potentials: Vec::new(), leaves: Vec::new(), is_best: true })
+        // If every turn of a cycle loses, the best edges never go round one.
+        let is_free = |lift: &Lift| {
+            let is_on_cycle = self.cfg.cycle_of(lift.head).is_some_and(|cycle| cycle.contains(&lift.child));
+            is_on_cycle && (lift.sibling.is_some() || self.weights.of(lift.rule).ln() > -1e-3)
+        };
+        let may_tie = !self.cfg.cycles.is_empty() && self.cfg.lifts_of.all().iter().any(is_free);
+        Ok(Swept { chart, potentials: Vec::new(), leaves: Vec::new(), may_tie })
     }
 
     pub fn count(self, meter: &Meter) -> Result<Count> {
+        if self.cfg.cycles.is_empty() && self.cfg.empties.all().is_empty() && self.input.lattice.is_none() {
+            // No item of a parse has more derivations than the sentence, so below 2^53 none was rounded.
+            let (ones, meter) = (Self { weights: Weights::Ones, ..self }, &meter.clone());
+            let factors = self.cfg.factors(&self.cfg.cached.ones, ones.weights, &Real::new(), meter)?;
+            let rough =
+                Chart::watched(ones, &Scaled, factors, vec![1.0; self.input.leaves.len()], meter, &mut |_, _| true)?
+                    .0
+                    .total();
+            if rough < (1u64 << f64::MANTISSA_DIGITS) as f64 {
+                return Ok((rough as u64).into());
+            }
+        }
         let meter = &meter.clone();
         let factors = self.cfg.factors(&self.cfg.cached.counting, self.weights, &Counting, meter)?;
         let count = Chart::new(self, &Counting, factors, self.input.values(&Counting, meter)?, meter)?.total();
@@ -123,7 +141,7 @@ impl<'a> Problem<'a> {
             return Ok(Summed::Plain(swept));
         }
         let chart = Chart::new(self, &Inside, self.wide_factors(meter)?, leaves, meter)?;
-        Ok(Summed::Wide(Swept { chart, potentials: Vec::new(), leaves: Vec::new(), is_best: false }))
+        Ok(Summed::Wide(Swept { chart, potentials: Vec::new(), leaves: Vec::new(), may_tie: false }))
     }
 
     fn fits_floats(self, meter: &Meter) -> Result<bool> {
@@ -169,7 +187,7 @@ impl<'a> Problem<'a> {
             });
             let Some(scaled) = scaled.collect() else { break };
             let mut drift = 0.0;
-            let watch = |width: usize, values: &[f64]| {
+            let mut watch = |width: usize, values: &[f64]| {
                 let (least, most) = pulp::Arch::new().dispatch(
                     #[inline(always)]
                     || extremes(values),
@@ -178,11 +196,11 @@ impl<'a> Problem<'a> {
                 least.ln() >= -VALUE && most.ln() <= VALUE
             };
             let scratch = meter.clone();
-            if let (chart, true) = Chart::watched(self, &Scaled, factors.clone(), scaled, &scratch, watch)? {
+            if let (chart, true) = Chart::watched(self, &Scaled, factors.clone(), scaled, &scratch, &mut watch)? {
                 meter.adopt(&scratch);
                 potentials.iter_mut().filter(|p| !p.is_finite()).for_each(|potential| *potential = 0.0);
                 let leaves = leaves.iter().map(|value| value.ln()).collect();
-                return Ok(Some(Swept { chart, potentials, leaves, is_best: false }));
+                return Ok(Some(Swept { chart, potentials, leaves, may_tie: false }));
             }
             potentials.iter_mut().zip(0..).for_each(|(potential, state)| *potential += drift * f64::from(state));
         }
