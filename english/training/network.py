@@ -69,7 +69,7 @@ class Block(nn.Module):
 
     def forward(self, states: Tensor, mask: Tensor) -> Tensor:
         parts = spread(self.attention(states), mask).view(*mask.shape, 3, HEADS, -1).permute(2, 0, 3, 1, 4)
-        attended = functional.scaled_dot_product_attention(*parts, attn_mask=mask[:, None, None])
+        attended = functional.scaled_dot_product_attention(parts[0], parts[1], parts[2], attn_mask=mask[:, None, None])
         states = self.first_norm(states + self.dropout(self.mix(gather(attended.transpose(1, 2), mask))))
         return self.second_norm(states + self.dropout(self.contract(functional.gelu(self.expand(states)))))
 

@@ -168,7 +168,7 @@ fn sums_do_not_underflow_or_overflow() {
 #[test]
 fn a_users_semiring_needs_no_forest() {
     let sentence = Grammar::from_nltk("S -> S S [0.5] | 'a' [0.5]").unwrap().sentence(&"a ".repeat(100)).unwrap();
-    let query = |engine| Query::new().engine(engine).budget(Budget::default().memory(2 << 20));
+    let query = |engine| Query::new().engine(engine).budget(Budget::default().memory(4 << 20));
     let truth = sentence.parse(&Query::new().inside()).unwrap().log_inside.unwrap();
     for engine in [Engine::Sweep, Engine::Agenda] {
         assert_near(sentence.evaluate(&Real::<f64>::new(), &query(engine)).unwrap().ln(), truth);

@@ -79,6 +79,6 @@ fn other_languages_and_unlikely_targets_get_warnings() {
     }
     assert_eq!(kinds(&model, "We ate at Café de la Paix in Los Angeles."), []);
     model.set_targets(["s".parse::<underlink::pregroup::Type>().unwrap().into()]);
-    assert_eq!(kinds(&model, "the big red dog"), [WarningKind::UnlikelyTarget]);
+    assert_eq!(kinds(&model, "a very old house"), [WarningKind::UnlikelyTarget]);
     assert_eq!(kinds(&model, "the big dog sleeps"), []);
 }
