@@ -12,7 +12,6 @@ use crate::{Answer, Budget, Error, Prefix, Query, Result, Warning, WordLattice, 
 /// A grammar of any formalism.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
-#[allow(clippy::large_enum_variant, reason = "programs match on the variants, and hold few grammars")]
 pub enum Grammar {
     /// From a `.pg` file.
     Pregroup(pregroup::Dictionary),
@@ -27,6 +26,7 @@ pub enum Grammar {
 /// A sentence with all that is needed to parse it.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
+#[allow(clippy::large_enum_variant, reason = "a sentence holds far more on the heap, so a box would save little")]
 pub enum Sentence {
     /// Words with pregroup types.
     Pregroup(pregroup::Sentence),
