@@ -30,6 +30,12 @@ impl Count {
     /// The count where a derivation passes through a cycle.
     pub const INFINITE: Self = Self(Size::Infinite);
 
+    /// A count that was summed in floats, if none was rounded. No item of a parse has more derivations than the
+    /// sentence, so that is so below 2^53.
+    pub(crate) fn from_float(count: f64) -> Option<Self> {
+        (count < (1u64 << f64::MANTISSA_DIGITS) as f64).then(|| (count as u64).into())
+    }
+
     /// The number, unless it is infinite.
     pub fn to_biguint(&self) -> Option<BigUint> {
         match &self.0 {

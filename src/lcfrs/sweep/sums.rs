@@ -112,15 +112,11 @@ impl<'a> Problem<'a> {
 
     pub fn count(self, meter: &Meter) -> Result<Count> {
         if self.cfg.cycles.is_empty() && self.cfg.empties.all().is_empty() && self.input.lattice.is_none() {
-            // No item of a parse has more derivations than the sentence, so below 2^53 none was rounded.
             let (ones, meter) = (Self { weights: Weights::Ones, ..self }, &meter.clone());
             let factors = self.cfg.factors(&self.cfg.cached.ones, ones.weights, &Real::new(), meter)?;
-            let rough =
-                Chart::watched(ones, &Scaled, factors, vec![1.0; self.input.leaves.len()], meter, &mut |_, _| true)?
-                    .0
-                    .total();
-            if rough < (1u64 << f64::MANTISSA_DIGITS) as f64 {
-                return Ok((rough as u64).into());
+            let chart = Chart::new(ones, &Scaled, factors, vec![1.0; self.input.leaves.len()], meter)?;
+            if let Some(count) = Count::from_float(chart.total()) {
+                return Ok(count);
             }
         }
         let meter = &meter.clone();

@@ -67,11 +67,10 @@ impl Columns<'_> {
     }
 
     pub fn count(&self, meter: &Meter) -> Result<Count> {
-        // No item of a parse has more derivations than the sentence, so below 2^53 none was rounded.
         let floats = Lift(Real::<f64>::new(), |_: &Step| 1.0);
         let rough = Chart::new(self, &floats, &meter.clone())?.total().map_or(0.0, |&total| total);
-        if rough < (1u64 << f64::MANTISSA_DIGITS) as f64 {
-            return Ok((rough as u64).into());
+        if let Some(count) = Count::from_float(rough) {
+            return Ok(count);
         }
         Ok(Chart::new(self, &Counting, &meter.clone())?.total().map_or(0.into(), Count::clone))
     }
