@@ -72,10 +72,14 @@ impl Sentence {
     /// All derivations, packed. Of `query`, only the engine and budget matter.
     pub fn forest(&self, query: &Query) -> Result<Forest<Step<'_>>> {
         let meter = query.budget.start();
-        match self.route(query, &meter)? {
-            Route::Agenda => saturate(&self.system(false, &meter)?, &meter),
+        self.forest_by(self.route(query, &meter)?, &meter)
+    }
+
+    fn forest_by<'a>(&'a self, route: Route<'a>, meter: &Meter) -> Result<Forest<Step<'a>>> {
+        match route {
+            Route::Agenda => saturate(&self.system(false, meter)?, meter),
             Route::Earley(forest) => Ok(forest),
-            Route::Sweep(problem) => collect(problem, &meter),
+            Route::Sweep(problem) => collect(problem, meter),
         }
     }
 
@@ -83,8 +87,6 @@ impl Sentence {
     pub(crate) fn count_rules(&self, counts: &mut [f64], query: &Query) -> Result<f64> {
         let meter = query.budget.start();
         let forest = match self.route(query, &meter)? {
-            Route::Agenda => saturate(&self.system(false, &meter)?, &meter)?,
-            Route::Earley(forest) => forest,
             Route::Sweep(problem) => {
                 let summed = problem.summed(&meter)?;
                 if let Some(found) = expectations(&summed, Wanted { rules: true, items: false }, &meter)? {
@@ -92,6 +94,7 @@ impl Sentence {
                 }
                 return Ok(summed.log_inside());
             }
+            route => self.forest_by(route, &meter)?,
         };
         let posterior = Posterior::new(&forest, &meter)?;
         posterior.marginals().for_each(|(step, p)| counts[self.grammar.index_of(step.rule)] += p);
