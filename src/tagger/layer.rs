@@ -45,6 +45,8 @@ impl Affine for Float {
 pub(super) struct Quantised {
     inputs: usize,
     weights: PackedBMatrix<i8>,
+    /// Those of a small layer, by output. A single row of inputs, as in an LSTM's step, is a third faster on these.
+    unpacked: Option<Vec<i8>>,
     /// For each output: what a weight of 1 stands for, the sum of its weights, and its bias.
     scales: Vec<f32>,
     sums: Vec<f32>,
@@ -53,6 +55,7 @@ pub(super) struct Quantised {
 
 impl Quantised {
     pub fn read(reader: &mut Reader<'_>, inputs: usize, outputs: usize) -> Result<Self> {
+        const SMALL: usize = 1 << 18;
         let (Table { scales, values, .. }, biases) = (Table::read(reader, outputs, inputs)?, reader.floats(outputs)?);
         if values.iter().fold(0, |most, value| value.unsigned_abs().max(most)) > LARGEST_WEIGHT.unsigned_abs() {
             return Err(damaged("a weight is out of range"));
@@ -60,7 +63,7 @@ impl Quantised {
         let sum = |row: &[i8]| row.iter().map(|&value| i32::from(value)).sum::<i32>() as f32;
         let sums = values.chunks(inputs).zip(&scales).map(|(row, scale)| sum(row) * scale).collect();
         let weights = BYTES.with(|gemm| gemm.prepack_b(rows(&values, inputs).transposed()));
-        Ok(Self { inputs, weights, scales, sums, biases })
+        Ok(Self { inputs, weights, unpacked: (values.len() <= SMALL).then_some(values), scales, sums, biases })
     }
 
     #[inline(always)]
@@ -79,7 +82,11 @@ impl Quantised {
         }
         let width = self.biases.len();
         let (mut products, mut outputs) = (vec![0; ranges.len() * width], self.biases.repeat(ranges.len()));
-        let (left, right) = (GemmInputA::Unpacked(rows(&levels, self.inputs)), GemmInputB::Packed(&self.weights));
+        let left = GemmInputA::Unpacked(rows(&levels, self.inputs));
+        let right = match &self.unpacked {
+            Some(values) if ranges.len() == 1 => GemmInputB::Unpacked(rows(values, self.inputs).transposed()),
+            _ => GemmInputB::Packed(&self.weights),
+        };
         BYTES.with(|gemm| gemm.gemm(&mut products, left, right, GemmOptions::default())).expect(SHAPES);
         for ((row, products), (least, step)) in outputs.chunks_mut(width).zip(products.chunks(width)).zip(ranges) {
             for (((output, &product), scale), sum) in row.iter_mut().zip(products).zip(&self.scales).zip(&self.sums) {
@@ -160,7 +167,9 @@ mod tests {
         let (weights, given) = (numbers((inputs + 1) * outputs), numbers(7 * inputs));
         let mut writer = Writer::default();
         writer.layer(&weights[..inputs * outputs], &weights[inputs * outputs..]);
-        let rounded = Quantised::read(&mut Reader::new(&writer.0), inputs, outputs).unwrap().apply(&given);
+        let layer = Quantised::read(&mut Reader::new(&writer.0), inputs, outputs).unwrap();
+        let rounded = layer.apply(&given);
+        assert_eq!(given.chunks(inputs).flat_map(|row| layer.apply(row)).collect::<Vec<_>>(), rounded);
         let exact = Float::new(inputs, &weights).apply(&given);
         assert_eq!(rounded.len(), 7 * outputs);
         assert!(rounded.iter().zip(&exact).all(|(a, b)| (a - b).abs() < 0.15), "{rounded:?} {exact:?}");
