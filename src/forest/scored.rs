@@ -31,6 +31,12 @@ pub(crate) trait Scored: Hypergraph {
         None
     }
 
+    /// As `edges`, but it may leave out those that score no more than an earlier one.
+    #[inline]
+    fn rising_edges(&self, node: Self::Node, visit: impl FnMut(Option<&Self::Rule>, &[Self::Node])) {
+        self.edges(node, visit);
+    }
+
     #[inline]
     fn edge_score(&self, rule: Option<&Self::Rule>, premises: &[Self::Node]) -> f64 {
         premises.iter().fold(rule.map_or(0.0, |rule| self.rule_score(rule)), |sum, &p| sum + self.score(p))
@@ -70,13 +76,17 @@ pub(crate) fn best_below<G: Scored>(graph: &G, root: G::Node, meter: &Meter) -> 
     descend::<G>(root, meter, |node| {
         let (forced, mut index) = (graph.best_edge(node), 0);
         let (mut best, mut choice) = (f64::NEG_INFINITY, (None, SmallVec::new()));
-        graph.edges(node, |rule, premises| {
+        let visit = |rule: Option<&G::Rule>, premises: &[G::Node]| {
             let score = if forced == Some(index) { f64::INFINITY } else { graph.edge_score(rule, premises) };
             if score > best || index == 0 {
                 (best, choice) = (score, (rule.cloned(), premises.into()));
             }
             index += 1;
-        });
+        };
+        match forced {
+            Some(_) => graph.edges(node, visit),
+            None => graph.rising_edges(node, visit),
+        }
         Ok(choice)
     })
 }

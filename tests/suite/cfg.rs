@@ -6,7 +6,8 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
 use underlink::algebra::{Counting, Height, Inside, Lift, Product, Real, Recognition, Tropical, Weighted, Wide};
-use underlink::lcfrs::{DensePcfg, DenseScores, Grammar, Rule, Step, Symbol};
+use underlink::format::read_lattice;
+use underlink::lcfrs::{DensePcfg, DenseScores, Grammar, Rule, Sentence, Step, Symbol};
 use underlink::{Answer, Budget, Engine, ErrorKind, Marginals, Query, Result};
 
 use crate::common::*;
@@ -122,18 +123,53 @@ fn the_sweep_fills_wide_charts_as_earley_does() {
             Rule::new("S", &pair, vec![vec![Symbol::Variable(0, 0), Symbol::Variable(1, 0)]]).weighted(weight(0.05))
         });
         let grammar = Grammar::new(grammar.starts(), [grammar.rules(), &joins].concat()).unwrap();
+        assert_sweep_agrees_with_earley(&grammar.tokenized(text.chars().map(String::from)).unwrap());
+    });
+}
+
+/// As a treebank's, each grammar has many symbols on one side of its rules, and few on the other.
+#[test]
+fn the_sweep_joins_hooks_on_either_side_as_earley_does() {
+    const MANY: [&str; 7] = ["S", "T", "U", "V", "W", "A", "'b'"];
+    const FEW: [&str; 4] = ["S", "A", "B", "'a'"];
+    let rule = (select(&MANY[..5]), select(&MANY[..]), select(&FEW[..]), 1..30);
+    let edge = (0..9usize, 1..4usize, "[ab]", 1..9);
+    let accepted = Cell::new(0);
+    for_all(40, (vec(rule, 8..30), any::<bool>(), "[ab]{3,34}", vec(edge, 14)), |(rules, is_left, text, edges)| {
+        let chain =
+            [("S", "T", "S", 5), ("S", "U", "S", 5), ("S", "V", "S", 5), ("T", "A", "A", 9), ("U", "B", "A", 9)];
+        let line = |&(head, many, few, percent): &(&str, &str, &str, i32)| {
+            let (left, right) = if is_left { (many, few) } else { (few, many) };
+            format!("{head} -> {left} {right} [0.{percent:02}]\n")
+        };
+        let lines: String = chain.iter().chain(&rules).map(line).collect();
+        let words = "S -> A [0.2] | B [0.1]\nV -> 'b' [0.3] | S [0.1]\nW -> T [0.4]\nA -> 'a' [0.5]\nB -> 'b' [0.6]";
+        let grammar = Grammar::from_nltk(&(lines + words)).unwrap();
         let sentence = grammar.tokenized(text.chars().map(String::from)).unwrap();
-        let ask = |engine| sentence.parse(&Query::new().count().inside().entropy().marginals().engine(engine));
-        agree(ask(Engine::Sweep), ask(Engine::Earley), |mut got, mut truth| {
-            assert_eq!(got.count, truth.count);
-            assert_near(got.log_inside.unwrap(), truth.log_inside.unwrap());
-            assert_near(got.entropy.unwrap_or(0.0), truth.entropy.unwrap_or(0.0));
-            let best = |answer: &mut Answer<'_, underlink::lcfrs::Tree>| {
-                answer.parses.next().map_or(0.0, |t| t.unwrap().log_weight)
-            };
-            assert_near(best(&mut got), best(&mut truth));
-            assert_same_marginals(&got.marginals.unwrap_or_default(), &truth.marginals.unwrap_or_default());
-        });
+        accepted.set(accepted.get() + usize::from(sentence.best().unwrap().is_some()));
+        assert_sweep_agrees_with_earley(&sentence);
+        let arc = |(from, length, word, tenths): &(usize, usize, String, i32)| {
+            format!("[{from},{},\"{word}\",0.{tenths}]", from + length)
+        };
+        let path = (0..11).map(|from| (from, 1, "a".to_owned(), 5));
+        let arcs: Vec<_> = path.chain(edges).map(|edge| arc(&edge)).collect();
+        let lattice = read_lattice(&format!(r#"{{"final":[9,11],"arcs":[{}]}}"#, arcs.join(","))).unwrap();
+        assert_sweep_agrees_with_earley(&grammar.lattice(&lattice, &Budget::default()).unwrap());
+    });
+    assert!(accepted.get() > 20, "{accepted:?}");
+}
+
+fn assert_sweep_agrees_with_earley(sentence: &Sentence) {
+    let ask = |engine| sentence.parse(&Query::new().count().inside().entropy().marginals().engine(engine));
+    agree(ask(Engine::Sweep), ask(Engine::Earley), |mut got, mut truth| {
+        assert_eq!(got.count, truth.count);
+        assert_near(got.log_inside.unwrap(), truth.log_inside.unwrap());
+        assert_near(got.entropy.unwrap_or(0.0), truth.entropy.unwrap_or(0.0));
+        let best = |answer: &mut Answer<'_, underlink::lcfrs::Tree>| {
+            answer.parses.next().map_or(0.0, |t| t.unwrap().log_weight)
+        };
+        assert_near(best(&mut got), best(&mut truth));
+        assert_same_marginals(&got.marginals.unwrap_or_default(), &truth.marginals.unwrap_or_default());
     });
 }
 

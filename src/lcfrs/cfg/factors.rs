@@ -36,6 +36,8 @@ impl Weights<'_> {
 pub(in crate::lcfrs) struct Factors<V> {
     /// As `Cfg::heads`.
     pub binary: Vec<V>,
+    /// The same, as `Hooks::children`.
+    pub hooked: Vec<V>,
     /// For each nonterminal, the sum over its empty derivations.
     pub empty: Vec<V>,
     /// The sum over chains of lifts between nonterminals.
@@ -57,7 +59,9 @@ impl<V: Clone + PartialEq> Factors<V> {
         let entry =
             |lift: &Lift| Operation { to: lift.head, from: lift.child, factor: lift.factor(weights, semiring, &empty) };
         let closure = Closure::new(semiring, cfg.size, cfg.lifts_of.all().iter().map(entry).collect(), meter)?;
-        Ok(Self { binary: cfg.rules.iter().map(|&rule| weights.value(semiring, rule)).collect(), empty, closure })
+        let binary: Vec<V> = cfg.rules.iter().map(|&rule| weights.value(semiring, rule)).collect();
+        let members = cfg.hooks.iter().filter(|_| S::DENSE).flat_map(|hooks| &hooks.productions);
+        Ok(Self { hooked: members.map(|&at| binary[at as usize].clone()).collect(), binary, empty, closure })
     }
 }
 

@@ -5,12 +5,14 @@
 //! not depend on the place, so [`Factors`] sums them once for a grammar and semiring.
 
 mod factors;
+mod hooks;
 
 use std::num::NonZeroU32;
 use std::ops::Range;
 
 pub(super) use factors::{Cached, Factors, Weights};
 use hashbrown::HashMap;
+pub(super) use hooks::{Anchor, Hook, Hooks};
 use smallvec::SmallVec;
 
 use super::binarise::{EMPTY, Production, Tables};
@@ -36,6 +38,8 @@ pub(super) struct Binary {
     pub left: u32,
     pub right: u32,
     pub rule: Completes,
+    /// Its place in `Cfg::heads`.
+    pub production: u32,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -70,6 +74,7 @@ pub(super) struct Cfg {
     /// The head and rule of each binary production, by pair.
     pub heads: Vec<u32>,
     pub rules: Vec<Completes>,
+    pub hooks: Option<Hooks>,
     pub binaries_of: Grouped<Binary>,
     pub binaries_from: Grouped<Binary>,
     /// By child.
@@ -158,7 +163,13 @@ impl Cfg {
             (new(production.head), Empty { rule: production.rule, premises: premises.map(|&p| new(p)).collect() })
         });
         let binaries: Vec<Binary> = binary()
-            .map(|p| Binary { head: new(p.head), left: new(p.premises[0]), right: new(p.premises[1]), rule: p.rule })
+            .map(|&Production { head, premises: [left, right], rule, .. }| Binary {
+                head: new(head),
+                left: new(left),
+                right: new(right),
+                rule,
+                production: 0,
+            })
             .collect();
         let (pairs, by_pair) = pair_up(&binaries, nonterminals as u32, size);
         Self {
@@ -167,6 +178,7 @@ impl Cfg {
             pairs,
             heads: by_pair.iter().map(|binary| binary.head).collect(),
             rules: by_pair.iter().map(|binary| binary.rule).collect(),
+            hooks: Hooks::new(&by_pair, &lifts_from, size),
             binaries_of: Grouped::new(nonterminals, by_pair.iter().map(|binary| (binary.head, *binary))),
             binaries_from: Grouped::new(symbols, by_pair.iter().map(|binary| (binary.left, *binary))),
             lifts_from,
@@ -209,7 +221,7 @@ fn pair_up(binaries: &[Binary], nonterminals: u32, size: usize) -> (Grouped<Pair
         own.sort_by_key(|binary| binary.head);
         let (heads, fresh) = (own.iter().map(|binary| binary.head), NonZeroU32::new(families.len() as u32 + 1));
         let family = if own.len() < MANY { None } else { *families.entry(heads.collect::<Vec<_>>()).or_insert(fresh) };
-        sorted.extend(own);
+        sorted.extend(own.into_iter().zip(start..).map(|(binary, production)| Binary { production, ..binary }));
         pairs.push((owner, Pair { left, right, family, productions: start..sorted.len() as u32 }));
     }
     (Grouped::new(size, pairs), sorted)

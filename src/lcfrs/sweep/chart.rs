@@ -1,10 +1,12 @@
 //! The chart, and how it is filled. A *row* holds one symbol's values over all spans of one width, by their starts.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::Problem;
+use super::hooked::Hooked;
 use super::product::Product;
-use super::tiles::{LANES, TILE, add_tile, any, for_tiles, lanes, lift_row, tile};
+use super::tiles::{LANES, TILE, add_tile, any, for_tiles, lanes, lift_row, scaled, tile};
 use crate::Result;
 use crate::algebra::{Schedule, Semiring};
 use crate::budget::Meter;
@@ -42,6 +44,8 @@ pub(in crate::lcfrs) struct Chart<'a, S: Semiring> {
     pub(super) layers: Vec<Layer>,
     /// The symbols that have rows, in the order in which they got them.
     pub(super) present: Vec<u32>,
+    /// By width from 1, as far as hooks needed them.
+    pub(super) hooked: Vec<Hooked<S::Value>>,
     extents: Vec<Extent>,
     /// For each of those and then each width, the start of a row.
     rows: Vec<u32>,
@@ -63,6 +67,33 @@ impl<V: Clone> Fresh<V> {
             self.open(symbol, zero);
         }
         self.starts[symbol as usize] as usize
+    }
+
+    /// Closes the rows that are zero, and sorts the rest.
+    #[inline(always)]
+    fn sift<S: Semiring<Value = V>>(&mut self, semiring: &S) {
+        self.symbols.sort_unstable();
+        let mut kept = 0;
+        for place in 0..self.symbols.len() {
+            let symbol = self.symbols[place];
+            let start = &mut self.starts[symbol as usize];
+            let row = &self.cells[*start as usize..][..self.length];
+            let is_kept = match S::DENSE {
+                true => row.as_chunks::<LANES>().0.iter().fold(false, |found, part| found | any(semiring, part)),
+                false => any(semiring, row),
+            };
+            // Which it is cannot be foreseen, so there is no branch.
+            (*start, self.symbols[kept]) = (*start * u32::from(is_kept), symbol);
+            kept += usize::from(is_kept);
+        }
+        self.symbols.truncate(kept);
+    }
+
+    /// Opens the row of every symbol, in their order.
+    pub fn open_all(&mut self, zero: &V) {
+        self.symbols.extend(0..self.starts.len() as u32);
+        self.starts.iter_mut().zip(0..).for_each(|(start, symbol)| *start = (LANES + symbol * self.length) as u32);
+        self.cells.resize(LANES + self.starts.len() * self.length, zero.clone());
     }
 
     #[inline(never)]
@@ -118,6 +149,7 @@ impl<'a, S: Semiring> Chart<'a, S> {
             cells: vec![semiring.zero(); (last + 2 * TILE).next_multiple_of(TILE)],
             layers: vec![Layer::default()],
             present: Vec::new(),
+            hooked: Vec::new(),
             extents: vec![[0; 3]; size],
             rows: vec![0; last + 1],
         };
@@ -126,6 +158,9 @@ impl<'a, S: Semiring> Chart<'a, S> {
             fresh.length = chart.row_length(width);
             fresh.cells.clear();
             fresh.cells.resize(LANES, semiring.zero());
+            if let Some(hooks) = chart.hooks(chart.present.len()) {
+                chart.join_hooks(hooks, width, &mut fresh, meter)?;
+            }
             let stages = match S::DENSE {
                 true => pulp::Arch::new().dispatch(Fill(&chart, width, &mut fresh, meter))?,
                 false => chart.fill(width, &mut fresh, meter)?,
@@ -153,8 +188,12 @@ impl<'a, S: Semiring> Chart<'a, S> {
     #[inline(always)]
     fn fill(&self, width: usize, fresh: &mut Fresh<S::Value>, meter: &Meter) -> Result<Vec<u32>> {
         self.read_leaves(width, fresh);
-        for_tiles!(S::DENSE, self.starts(width), |first, L| self.join::<L>(width, first, fresh, meter)?);
-        Ok(self.close(fresh))
+        if self.hooks(self.present.len()).is_none() {
+            for_tiles!(S::DENSE, self.starts(width), |first, L| self.join::<L>(width, first, fresh, meter)?);
+        }
+        let stages = self.close(fresh);
+        fresh.sift(self.semiring);
+        Ok(stages)
     }
 
     fn read_leaves(&self, width: usize, fresh: &mut Fresh<S::Value>) {
@@ -176,6 +215,13 @@ impl<'a, S: Semiring> Chart<'a, S> {
                 add(lift.head, semiring.mul(value, &lift.factor(weights, semiring, &self.factors.empty)));
             }
         }
+    }
+
+    /// The widths below `width` at which a symbol may have rows.
+    #[inline(always)]
+    pub(super) fn widths(&self, symbol: u32, width: usize) -> Range<usize> {
+        let [least, most, _] = self.extents[symbol as usize].map(|number| number as usize);
+        least.max(1)..width.min(most + 1)
     }
 
     /// The widths of the left child at which both children of `pair` may have rows, and where those rows begin.
@@ -225,15 +271,20 @@ impl<'a, S: Semiring> Chart<'a, S> {
                 }
             }
         }
-        // A new array, so that `sums` has no address and stays in registers.
-        Some(lanes(
-            semiring,
+        Some(self.masked(&sums, mask))
+    }
+
+    /// It is a new array, so that `values` needs no address and can stay in registers.
+    #[inline(always)]
+    pub(super) fn masked<const L: usize>(&self, values: &[S::Value; L], mask: &[S::Value; LANES]) -> [S::Value; L] {
+        lanes(
+            self.semiring,
             #[inline(always)]
             |lane| match (lane + LANES).checked_sub(L) {
-                Some(place) if S::DENSE => semiring.mul(&sums[lane], &mask[place]),
-                _ => sums[lane].clone(),
+                Some(place) if S::DENSE => self.semiring.mul(&values[lane], &mask[place]),
+                _ => values[lane].clone(),
             },
-        ))
+        )
     }
 
     /// For the last lanes of a tile that ends before the start `end`: one where there is a span, and else zero.
@@ -273,12 +324,7 @@ impl<'a, S: Semiring> Chart<'a, S> {
                     span(&cfg.heads, &pair.productions).iter().zip(span(&self.factors.binary, &pair.productions))
                 {
                     let (start, factor) = (fresh.row(head, &semiring.zero()) + first, factor.clone());
-                    let terms = lanes(
-                        semiring,
-                        #[inline(always)]
-                        |lane| semiring.mul(&sums[lane], &factor),
-                    );
-                    add_tile::<L, S>(semiring, &mut fresh.cells, start, terms);
+                    add_tile::<L, S>(semiring, &mut fresh.cells, start, scaled(semiring, &sums, &factor));
                 }
             }
         }
@@ -306,30 +352,22 @@ impl<'a, S: Semiring> Chart<'a, S> {
         }
     }
 
-    /// Moves the rows that are not zero into the chart.
+    /// Moves the open rows into the chart.
     fn keep(&mut self, width: usize, fresh: &mut Fresh<S::Value>, stages: Vec<u32>, meter: &Meter) -> Result<()> {
         let (semiring, stride, before) = (self.semiring, self.problem.input.last as usize + 1, self.cells.len());
         let mut layer = Layer { rows: Vec::with_capacity(fresh.symbols.len()), stages, present: self.present.len() };
         meter.charge(size_of_val(fresh.symbols.as_slice()) * 2 + size_of::<Layer>())?;
         // From here on, widths have much the same symbols. One large allocation spares many copies.
-        let (needed, foreseen) = (fresh.cells.len() + TILE, fresh.cells.len() * (self.starts(width) + 2 * LANES) / 2);
+        let needed = fresh.symbols.len() * fresh.length + TILE;
+        let foreseen = needed * (self.starts(width) + 2 * LANES) / 2;
         let is_full = self.cells.capacity() - self.cells.len() < needed;
         let grows_once =
             width >= 4 && is_full && meter.afford(foreseen.saturating_mul(size_of::<S::Value>()) / 3 * 4).is_ok();
         meter.reserve(&mut self.cells, needed + if grows_once { foreseen } else { 0 })?;
         meter.afford(size_of_val(fresh.cells.as_slice()))?;
-        if fresh.symbols.len() < fresh.starts.len() / 8 {
-            fresh.symbols.sort_unstable();
-        } else {
-            fresh.symbols.clear();
-            fresh.symbols.extend((0..).zip(&fresh.starts).filter(|&(_, &start)| start != 0).map(|(symbol, _)| symbol));
-        }
         for symbol in fresh.symbols.drain(..) {
             let start = std::mem::take(&mut fresh.starts[symbol as usize]) as usize;
             let row = &mut fresh.cells[start..start + fresh.length];
-            if !any(semiring, row) {
-                continue;
-            }
             let (extent, start) = (&mut self.extents[symbol as usize], self.cells.len() as u32);
             if extent[0] == 0 {
                 *extent = [width as u32, 0, self.rows.len() as u32];

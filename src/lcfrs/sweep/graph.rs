@@ -63,10 +63,22 @@ impl<'a, S: Semiring> Chart<'a, S> {
         leaf.map_or(Node::Item(symbol, start, end), Node::Leaf)
     }
 
-    /// Visits the edges into an item over some words.
+    /// Visits the edges into an item over some words. Of the binary ones, it visits those whose factor and children's
+    /// values are `wanted`, which none may be that has a child of zero.
     #[inline]
-    fn edges_over_words(&self, symbol: u32, start: u32, end: u32, mut visit: impl FnMut(Completes, &[Node])) {
-        let Problem { cfg, input, .. } = self.problem;
+    fn edges_over_words(
+        &self,
+        (symbol, start, end): (u32, u32, u32),
+        mut wanted: impl FnMut([&S::Value; 3]) -> bool,
+        mut visit: impl FnMut(Option<&Step<'a>>, &[Node]),
+    ) {
+        let Problem { cfg, input, rules, .. } = self.problem;
+        let Some(rule) = rules.first() else { return };
+        let mut step = Step { rule, bounds: smallvec![start, end] };
+        let mut visit = |rule: Completes, premises: &[Node]| {
+            rule.inspect(|&rule| step.rule = &rules[rule as usize]);
+            visit(rule.map(|_| &step), premises);
+        };
         let empty = |symbol, at| Node::Item(symbol, at, at);
         if !self.leaves_by_width.get(end - start).is_empty() {
             for leaf in input.between(start, end).filter(|&leaf| !self.semiring.is_zero(&self.leaves[leaf])) {
@@ -77,9 +89,9 @@ impl<'a, S: Semiring> Chart<'a, S> {
             }
         }
         for binary in cfg.binaries_of.get(symbol) {
+            let factor = &self.factors.binary[binary.production as usize];
             for (split, left, right) in self.splits(binary.left, binary.right, (end - start) as usize) {
-                let is_zero = |cell: usize| self.semiring.is_zero(&self.cells[cell + start as usize]);
-                if !is_zero(left) && !is_zero(right + split) {
+                if wanted([factor, &self.cells[left + start as usize], &self.cells[right + split + start as usize]]) {
                     let middle = start + split as u32;
                     visit(binary.rule, &[self.node(binary.left, start, middle), self.node(binary.right, middle, end)]);
                 }
@@ -125,12 +137,8 @@ impl<'a, S: Semiring> Hypergraph for Chart<'a, S> {
                 }
             }
             Node::Item(symbol, start, end) => {
-                let Some(rule) = problem.rules.first() else { return };
-                let mut step = Step { rule, bounds: smallvec![start, end] };
-                self.edges_over_words(symbol, start, end, |rule, premises| {
-                    rule.inspect(|&rule| step.rule = &problem.rules[rule as usize]);
-                    visit(rule.map(|_| &step), premises);
-                });
+                let exists = |[_, left, right]: [&_; 3]| !self.semiring.is_zero(right) && !self.semiring.is_zero(left);
+                self.edges_over_words((symbol, start, end), exists, visit);
             }
         }
     }
@@ -171,6 +179,24 @@ impl<'a, S: Semiring> Scored for Swept<'a, S> {
         match weights {
             Weights::Given(given) if step.rule.edge.is_none() => given[step.rule.index_in(rules)].ln(),
             _ => step.rule.weight.ln(),
+        }
+    }
+
+    #[inline]
+    fn rising_edges(&self, node: Node, visit: impl FnMut(Option<&Step<'a>>, &[Node])) {
+        let (semiring, mut best) = (self.chart.semiring, f64::NEG_INFINITY);
+        // It adds in the order of `edge_score`, so that both round alike.
+        let rises = |[factor, left, right]: [&S::Value; 3]| {
+            let score = semiring.score(factor) + semiring.score(left) + semiring.score(right);
+            let is_higher = score > best;
+            best = if is_higher { score } else { best };
+            is_higher
+        };
+        match node {
+            Node::Item(symbol, start, end) if start < end => {
+                self.chart.edges_over_words((symbol, start, end), rises, visit)
+            }
+            _ => self.edges(node, visit),
         }
     }
 

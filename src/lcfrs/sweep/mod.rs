@@ -8,13 +8,14 @@
 //!
 //! Summing over splits before the rules are applied is from Dunlop, Bodenstab and Roark (2011). Spans are filled by
 //! width, and all the starts of one width together: they meet the same rules, so the vector instructions run across
-//! them, however sparse the grammar is.
+//! them, however sparse the grammar is. Where the grammar has fewer [hooks](hooked) than pairs, those take their place.
 //!
 //! It exists because an ambiguous grammar has far more edges than items. It loses to Earley's parser on long input
 //! with little ambiguity, since its memory is quadratic and its time cubic whatever the input.
 
 mod chart;
 mod graph;
+mod hooked;
 mod outside;
 mod product;
 mod stepwise;

@@ -43,6 +43,33 @@ pub(super) fn lanes<const L: usize, S: Semiring>(semiring: &S, f: impl Fn(usize)
     values
 }
 
+/// Lane by lane.
+#[inline(always)]
+pub(super) fn times<const L: usize, S: Semiring>(
+    semiring: &S,
+    left: &[S::Value; L],
+    right: &[S::Value; L],
+) -> [S::Value; L] {
+    lanes(
+        semiring,
+        #[inline(always)]
+        |lane| semiring.mul(&left[lane], &right[lane]),
+    )
+}
+
+#[inline(always)]
+pub(super) fn scaled<const L: usize, S: Semiring>(
+    semiring: &S,
+    values: &[S::Value; L],
+    factor: &S::Value,
+) -> [S::Value; L] {
+    lanes(
+        semiring,
+        #[inline(always)]
+        |lane| semiring.mul(&values[lane], factor),
+    )
+}
+
 #[inline(always)]
 pub(super) fn any<A: Monoid>(algebra: &A, values: &[A::Value]) -> bool {
     let mut found = false;
@@ -90,12 +117,7 @@ pub(super) fn lift_row<S: Semiring>(
 ) {
     if S::DENSE {
         for first in (0..length).step_by(LANES) {
-            let values = tile::<LANES, _>(cells, from + first);
-            let terms = lanes::<LANES, S>(
-                semiring,
-                #[inline(always)]
-                |lane| semiring.mul(&values[lane], factor),
-            );
+            let terms = scaled::<LANES, S>(semiring, tile(cells, from + first), factor);
             if to == from {
                 cells[to + first..][..LANES].clone_from_slice(&terms)
             } else {

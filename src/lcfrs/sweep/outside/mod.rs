@@ -1,6 +1,8 @@
 //! Expected counts from the sweep, by running it backwards: outside weights are its derivatives.
 
-use super::tiles::{LANES, TILE, add_tile, any, for_tiles, lanes, lift_row, tile};
+mod hooked;
+
+use super::tiles::{LANES, TILE, add_tile, any, for_tiles, lift_row, tile, times};
 use super::{Chart, Problem, Summed};
 use crate::algebra::{Closure, Inside, Number, Operation, Real, Semiring, Weighted, Wide};
 use crate::budget::Meter;
@@ -49,8 +51,10 @@ struct Backward<'c, 'a, S: Semiring> {
     chart: &'c Chart<'a, S>,
     wanted: Wanted,
     meter: &'c Meter,
-    /// As the chart's cells, over the total.
+    /// As the chart's cells, over the total. A spare tile follows, which takes what flows to absent rows.
     outside: Vec<S::Value>,
+    /// The same for the stored hooks.
+    hooked: Vec<Vec<S::Value>>,
     /// For each symbol, the start of its row of the width in hand, or 0.
     rows: Vec<u32>,
     /// The expected uses of each binary production, over its factor.
@@ -73,12 +77,14 @@ impl<S: Semiring<Value: Number>> pulp::WithSimd for Backward<'_, '_, S> {
 impl<'c, 'a, S: Semiring<Value: Number>> Backward<'c, 'a, S> {
     fn new(chart: &'c Chart<'a, S>, wanted: Wanted, meter: &'c Meter) -> Result<Self> {
         meter.charge(size_of_val(chart.cells.as_slice()))?;
+        chart.hooked.iter().try_for_each(|hooked| meter.charge(size_of_val(hooked.cells.as_slice())))?;
         let zeros = |length| vec![chart.semiring.zero(); length];
         Ok(Self {
             chart,
             wanted,
             meter,
-            outside: zeros(chart.cells.len()),
+            outside: zeros(chart.cells.len() + TILE),
+            hooked: chart.hooked.iter().map(|hooked| zeros(hooked.cells.len())).collect(),
             rows: vec![0; chart.problem.cfg.size],
             slopes: zeros(if wanted.rules { chart.factors.binary.len() } else { 0 }),
             leaves: vec![0.0; chart.leaves.len()],
@@ -93,6 +99,9 @@ impl<'c, 'a, S: Semiring<Value: Number>> Backward<'c, 'a, S> {
         self.seed();
         for (width, layer) in chart.layers.iter().enumerate().skip(1).rev() {
             layer.rows.iter().for_each(|&(symbol, start)| self.rows[symbol as usize] = start);
+            if let Some(hooks) = chart.hooks(chart.present.len()).filter(|_| width <= chart.hooked.len()) {
+                self.open_hooks(hooks, width);
+            }
             for operation in layer.stages.iter().rev().flat_map(|&s| chart.factors.closure.stage(s).iter().rev()) {
                 let ends = (self.rows[operation.from as usize] as usize, self.rows[operation.to as usize] as usize);
                 if ends.0 != 0 && ends.1 != 0 {
@@ -101,7 +110,10 @@ impl<'c, 'a, S: Semiring<Value: Number>> Backward<'c, 'a, S> {
             }
             self.settle(width)?;
             self.read_leaves(width)?;
-            for_tiles!(S::DENSE, chart.starts(width), |first, L| self.split::<L>(width, first)?);
+            match chart.hooks(layer.present) {
+                Some(hooks) => self.split_hooks(hooks, width)?,
+                None => for_tiles!(S::DENSE, chart.starts(width), |first, L| self.split::<L>(width, first)?),
+            }
             layer.rows.iter().for_each(|&(symbol, _)| self.rows[symbol as usize] = 0);
         }
         self.finish()
@@ -215,27 +227,18 @@ impl<'c, 'a, S: Semiring<Value: Number>> Backward<'c, 'a, S> {
                         slope[lane] = slope[lane] + above[lane] * factor;
                     }
                     if wanted.rules {
-                        let mut parts = [semiring.zero(); LANES];
-                        for lane in 0..L {
-                            parts[lane % LANES] = parts[lane % LANES] + above[lane] * sums[lane];
-                        }
-                        slopes[at as usize] = slopes[at as usize] + ((parts[0] + parts[2]) + (parts[1] + parts[3]));
+                        slopes[at as usize] = slopes[at as usize] + dot(semiring, above, &sums);
                     }
                 }
                 for (split, left, right) in chart.splits(pair.left, pair.right, width) {
                     if left != 0 && right != 0 {
                         let (left, right) = (left + first, right + first + split);
                         for (own, other) in [(left, right), (right, left)] {
-                            let other = tile::<L, _>(&chart.cells, other);
                             add_tile::<L, S>(
                                 semiring,
                                 outside,
                                 own,
-                                lanes(
-                                    semiring,
-                                    #[inline(always)]
-                                    |lane| slope[lane] * other[lane],
-                                ),
+                                times(semiring, &slope, tile(&chart.cells, other)),
                             );
                         }
                     }
@@ -316,4 +319,17 @@ impl<'c, 'a, S: Semiring<Value: Number>> Backward<'c, 'a, S> {
         }
         Ok(())
     }
+}
+
+#[inline(always)]
+fn dot<const L: usize, S: Semiring<Value: Number>>(
+    semiring: &S,
+    left: &[S::Value; L],
+    right: &[S::Value; L],
+) -> S::Value {
+    let mut parts = [semiring.zero(); LANES];
+    for lane in 0..L {
+        parts[lane % LANES] = parts[lane % LANES] + left[lane] * right[lane];
+    }
+    (parts[0] + parts[2]) + (parts[1] + parts[3])
 }
