@@ -8,6 +8,7 @@ use super::cfg::{Weights, derivable};
 use crate::algebra::{Inside, Premise, Term, Wide, components, solve_equations};
 use crate::budget::Meter;
 use crate::grouped::Grouped;
+use crate::query::Log;
 use crate::{Budget, Result, Weight};
 
 /// The slips and the properties of a CFG or LCFRS. Names are sorted.
@@ -33,16 +34,12 @@ pub struct Analysis {
     /// The sets of nonterminals that derive each other with no word. Some sentence may then have infinitely many parses.
     pub cycles: Vec<Vec<String>>,
     /// The natural logarithm of the summed weight of all derivations: −∞ with none, and ∞ if the sum diverges.
-    #[serde(serialize_with = "serialize_log")]
+    #[serde(serialize_with = "Log::write")]
     pub log_total: f64,
     /// Whether the weights of each nonterminal's rules sum to 1, to within 10⁻⁴.
     pub proper: bool,
     /// Whether the weights of all derivations do. A proper grammar may lose weight to derivations that never end.
     pub consistent: bool,
-}
-
-fn serialize_log<S: serde::Serializer>(ln: &f64, serializer: S) -> Result<S::Ok, S::Error> {
-    if *ln == f64::INFINITY { serializer.serialize_str("inf") } else { serializer.serialize_f64(*ln) }
 }
 
 impl Grammar {

@@ -1,6 +1,7 @@
 //! What to ask of a sentence, and what it answers.
 
 mod answer;
+mod log;
 mod marginals;
 mod why;
 
@@ -8,6 +9,7 @@ use std::fmt;
 use std::str::FromStr;
 
 pub use answer::{Answer, Parses};
+pub(crate) use log::Log;
 pub use marginals::Marginals;
 pub use why::{Piece, Unknown, Why};
 

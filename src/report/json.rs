@@ -8,6 +8,7 @@ use serde_json::json;
 use super::{Id, Workings};
 use crate::format::Record;
 use crate::pregroup::{Simple, Type};
+use crate::query::Log;
 use crate::{Error, Marginals, Parse, Query, Result, Sentence, Warning};
 
 /// Parses that are held back, so that `accepted` can come early in all but long records.
@@ -153,15 +154,6 @@ fn write_answer(
     }
     object.close(outcome.as_ref().err())?;
     Ok(outcome)
-}
-
-/// A logarithm: `null` for −∞, and `"inf"` for ∞.
-pub(super) struct Log(pub f64);
-
-impl Serialize for Log {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        if self.0 == f64::INFINITY { serializer.serialize_str("inf") } else { serializer.serialize_f64(self.0) }
-    }
 }
 
 impl Serialize for Type {

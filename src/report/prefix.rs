@@ -5,10 +5,10 @@ use std::io::{self, Write};
 use serde::Serialize;
 
 use super::Format;
-use super::json::Log;
 use super::text::weight;
 use crate::Prefix;
 use crate::draw::visible;
+use crate::query::Log;
 
 #[derive(Serialize)]
 struct Record<'a> {

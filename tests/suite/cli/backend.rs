@@ -91,4 +91,6 @@ fn analyze_says_whether_a_pcfg_is_consistent() {
     assert!(with(PETS, &["analyze"], "").out.contains("a consistent PCFG"));
     let found = &with("S -> S S [0.75] | 'a' [0.25]", &["analyze", "--format", "json"], "").records()[0];
     assert_eq!((&found["proper"], &found["consistent"]), (&json!(true), &json!(false)));
+    let total = |rules| with(rules, &["analyze", "--format", "json"], "").records()[0]["log_total"].clone();
+    assert_eq!(["S -> 'a'", "S -> S S | 'a'", "S -> S"].map(total), [json!(0.0), json!("inf"), json!(null)]);
 }
