@@ -6,31 +6,22 @@ use std::num::NonZeroUsize;
 use clap::{Args, ValueEnum};
 use serde::Serialize;
 
-use super::options::{BudgetOptions, GrammarOptions};
+use super::options::{BudgetOptions, GrammarOptions, ListingOptions};
 use super::{Run, Status, tell};
+use crate::Parse;
 use crate::draw::{Picture, visible};
-use crate::{Parse, Query};
 
 #[derive(Args)]
 #[command(mut_arg("grammar", |arg| arg.required(true).help("The grammar: a .pg dictionary, a CFG or an LCFRS")))]
+#[command(mut_arg("k", |arg| arg.default_value("10")))]
 pub struct Arguments {
     #[command(flatten)]
     grammar: GrammarOptions,
     /// The most words of a sentence
     #[arg(long, value_name = "M")]
     max_words: NonZeroUsize,
-    /// List the N best parses, best first
-    #[arg(short, value_name = "N", default_value_t = 10, group = "listing")]
-    k: usize,
-    /// List every parse, best first, as they are found
-    #[arg(long, group = "listing")]
-    all: bool,
-    /// List N parses, drawn independently in proportion to their weights
-    #[arg(long, value_name = "N", group = "listing")]
-    sample: Option<usize>,
-    /// The seed of --sample
-    #[arg(long, value_name = "S", default_value_t = 0, requires = "sample")]
-    seed: u64,
+    #[command(flatten)]
+    listing: ListingOptions,
     /// The form of the output
     #[arg(long, value_enum, default_value_t)]
     format: Format,
@@ -61,12 +52,8 @@ struct Record<'a> {
 pub fn run(arguments: Arguments) -> Run {
     let budget = arguments.budget.budget();
     let sentences = arguments.grammar.load()?.sentences(arguments.max_words.get(), &budget)?;
-    let query = match arguments.sample {
-        Some(draws) => Query::new().sample(draws, arguments.seed),
-        None if arguments.all => Query::new().all(),
-        None => Query::new().best(arguments.k),
-    };
-    let (answer, mut out) = (sentences.parse(&query.budget(budget))?, BufWriter::new(io::stdout().lock()));
+    let query = arguments.listing.query().budget(budget);
+    let (answer, mut out) = (sentences.parse(&query)?, BufWriter::new(io::stdout().lock()));
     if !answer.accepted {
         tell(format_args!("note: the grammar has no sentence of 1 to {} words", arguments.max_words));
     }

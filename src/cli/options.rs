@@ -11,7 +11,6 @@ use super::input::EncodingOption;
 use super::warn;
 use crate::format::{GrammarReader, LoadedGrammar, read_entries};
 use crate::pregroup::Entry;
-use crate::query::Listing;
 use crate::report::Format;
 use crate::tagger::Model;
 use crate::text::Encoding;
@@ -130,8 +129,7 @@ pub fn in_option(name: &'static str) -> impl Fn(Error) -> Error {
 }
 
 #[derive(Args)]
-#[command(next_help_heading = "What to compute")]
-pub struct QueryOptions {
+pub struct ListingOptions {
     /// List the N best parses, best first; 0 lists none
     #[arg(short, value_name = "N", default_value_t = 1, group = "listing")]
     k: usize,
@@ -144,6 +142,23 @@ pub struct QueryOptions {
     /// The seed of --sample
     #[arg(long, value_name = "S", default_value_t = 0, requires = "sample")]
     seed: u64,
+}
+
+impl ListingOptions {
+    pub fn query(&self) -> Query {
+        match self.sample {
+            Some(draws) => Query::new().sample(draws, self.seed),
+            None if self.all => Query::new().all(),
+            None => Query::new().best(self.k),
+        }
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "What to compute")]
+pub struct QueryOptions {
+    #[command(flatten)]
+    listing: ListingOptions,
     /// Count the parses, exactly
     #[arg(long)]
     count: bool,
@@ -178,13 +193,9 @@ fn engines() -> impl TypedValueParser<Value = Engine> {
 
 impl QueryOptions {
     pub fn query(&self) -> Query {
-        let Self { count, inside, entropy, marginals, engine, seed, .. } = *self;
-        let listing = match self.sample {
-            Some(draws) => Listing::Sample { draws, seed, stream: 0 },
-            None if self.all => Listing::All,
-            None => Listing::Best(self.k),
-        };
-        Query { listing, count, inside, entropy, marginals, why: true, engine, budget: self.budget.budget() }
+        let Self { count, inside, entropy, marginals, engine, .. } = *self;
+        let budget = self.budget.budget();
+        Query { count, inside, entropy, marginals, why: true, engine, budget, ..self.listing.query() }
     }
 }
 

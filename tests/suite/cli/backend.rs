@@ -78,6 +78,17 @@ fn generate_lists_sentences_or_their_parses() {
 }
 
 #[test]
+fn generate_lists_ten_unless_told_otherwise_and_parse_one() {
+    let rules = "S -> S S | 'a'";
+    let generate = |flags: &[&str]| with(rules, &[&["generate", "--max-words", "5"], flags].concat(), "");
+    let listings = [&[][..], &["-k", "3"], &["--all"], &["--sample", "4", "--seed", "1"]];
+    assert_eq!(listings.map(|flags| generate(flags).out.lines().count()), [10, 3, 23, 4]);
+    assert_eq!(generate(&["-k", "3", "--all"]).status, 2);
+    let parsed = with(rules, &["parse", "--format", "json", "a a a"], "").records();
+    assert_eq!(parsed[0]["parses"].as_array().unwrap().len(), 1);
+}
+
+#[test]
 fn unknown_words_have_the_rules_that_are_given_or_guessed() {
     let accepted = |grammar: &str, flags: &[&str]| {
         with(grammar, &[&["parse", "--check", "wugs bark"], flags].concat(), "").status == 0
