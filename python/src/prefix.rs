@@ -2,6 +2,7 @@
 
 use pyo3::prelude::*;
 
+use crate::answer::json;
 use crate::error::Outcome;
 
 #[pyclass(frozen)]
@@ -27,6 +28,12 @@ impl Prefix {
     #[getter]
     fn log_unknown(&self) -> f64 {
         self.0.log_unknown()
+    }
+
+    /// As JSON.
+    #[getter]
+    fn why(&self) -> Option<String> {
+        self.0.why().as_ref().map(json)
     }
 
     fn next(&self, k: Option<usize>) -> Vec<(&str, f64)> {

@@ -50,6 +50,13 @@ def test_a_prefix_advances_and_never_changes():
         underlink.prefix("", Grammar.english_small())
 
 
+def test_a_prefix_names_its_unknown_words():
+    unknown = [{"position": 1, "word": "dogz", "suggestions": ["dogs"]}]
+    assert underlink.prefix("big dogz", DOGS).advance("bark").why == {"unknown": unknown, "pieces": []}
+    assert underlink.prefix(["bark"], DOGS).why == {"unknown": [], "pieces": []}
+    assert underlink.prefix("big", DOGS).why is None
+
+
 def test_generation_gives_sentences_with_their_diagrams():
     found = list(underlink.generate(DOGS, 4))
     assert [" ".join(parse.words) for parse in found] == ["dogs bark", "big dogs bark", "big big dogs bark"]

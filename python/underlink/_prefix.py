@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Iterable
 from typing import Any
 
@@ -36,6 +37,12 @@ class Prefix:
     def log_unknown(self) -> float:
         """The `log_prefix` that any one word which the grammar does not list would give."""
         return self._state.log_unknown
+
+    @property
+    def why(self) -> dict[str, Any] | None:
+        """If no sentence starts so: the `unknown` words, as in `Result.why`."""
+        why: dict[str, Any] | None = json.loads(self._state.why or "null")
+        return why
 
     def next(self, k: int | None = None) -> dict[str, float]:
         """The listed words that can follow, or the first `k`, heaviest first, with the `log_prefix` of each."""

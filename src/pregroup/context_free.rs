@@ -119,9 +119,10 @@ impl Dictionary {
             .iter()
             .map(|(end, weight)| names.rule("S", &[Item::Span(&[], end.simples())]).weighted(*weight))
             .collect();
-        // So that the start has a rule, and every listed word is known, even if they are of no use.
+        // So that the start has a rule, and every word with an entry is known, even if they are of no use.
         rules.push(Rule::new("S", &["none"], vec![vec![Symbol::Variable(0, 0)]]));
-        rules.extend(self.words().map(|(word, _)| Rule::new("listed", &[], vec![vec![Symbol::word(word)]])));
+        let known = self.words().map(|(word, _)| word).chain(self.unknown().first().map(|_| UNKNOWN));
+        rules.extend(known.map(|word| Rule::new("listed", &[], vec![vec![Symbol::word(word)]])));
         let links = |s: Affix<'_>, p: Affix<'_>| s.first().zip(p.last()).is_some_and(|(x, y)| order.contracts(x, y));
         while let Some(item) = names.waiting.pop() {
             let (head, before) = (names.of(item), rules.len());

@@ -11,8 +11,8 @@ use crate::{ErrorKind, Result, WordLattice};
 pub struct Why {
     /// The words that the grammar lacks.
     pub unknown: Vec<Unknown>,
-    /// The fewest pieces that do parse, from left to right. It is empty for the Lambek calculus,
-    /// and where finding them would cost more than the budget or 64 MiB.
+    /// The fewest pieces that do parse, from left to right. It is empty for the Lambek calculus, a lattice or a
+    /// prefix, and where finding them would cost more than the budget or 64 MiB.
     pub pieces: Vec<Piece>,
     /// The Lambek calculus: what stands in the way of a proof, where every word is known.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -52,6 +52,19 @@ impl Why {
     /// A text with more unknown words is not just misspelt.
     const MOST_LOOKS: usize = 20;
 
+    /// Unknown words with their positions, and nothing else.
+    pub(crate) fn of_words<'w>(
+        words: impl Iterator<Item = (usize, &'w str)>,
+        near: impl Fn(&str) -> Vec<String>,
+    ) -> Self {
+        let unknown = words.enumerate().map(|(index, (position, word))| Unknown {
+            position,
+            word: word.into(),
+            suggestions: if index < Self::MOST_LOOKS { near(word) } else { Vec::new() },
+        });
+        Self { unknown: unknown.collect(), ..Self::default() }
+    }
+
     /// The words that `is_known` refuses, each with its first arc.
     pub(crate) fn of_lattice(
         lattice: &WordLattice,
@@ -59,13 +72,7 @@ impl Why {
         near: impl Fn(&str) -> Vec<String>,
     ) -> Self {
         let (mut seen, words) = (hashbrown::HashSet::new(), lattice.arcs().iter().map(|arc| arc.word()).enumerate());
-        let lacking = words.filter(|&(_, word)| !word.is_empty() && !is_known(word) && seen.insert(word));
-        let unknown = lacking.enumerate().map(|(index, (position, word))| Unknown {
-            position,
-            word: word.into(),
-            suggestions: if index < Self::MOST_LOOKS { near(word) } else { Vec::new() },
-        });
-        Self { unknown: unknown.collect(), ..Self::default() }
+        Self::of_words(words.filter(|&(_, word)| !word.is_empty() && !is_known(word) && seen.insert(word)), near)
     }
 
     /// `unknown` are positions in `words`. The sentence is rejected whatever `pieces` costs.
@@ -76,14 +83,10 @@ impl Why {
         pieces: impl FnOnce(&Meter) -> Result<Vec<Piece>>,
         meter: &Meter,
     ) -> Result<Self> {
-        let unknown = unknown.enumerate().map(|(index, position)| {
-            let suggestions = if index < Self::MOST_LOOKS { near(&words[position]) } else { Vec::new() };
-            Unknown { position, word: words[position].clone(), suggestions }
-        });
         let pieces = match pieces(&meter.with_at_most(Self::MEMORY)) {
             Err(error) if error.kind() == ErrorKind::Limit => Vec::new(),
             pieces => pieces?,
         };
-        Ok(Self { unknown: unknown.collect(), pieces, reason: None })
+        Ok(Self { pieces, ..Self::of_words(unknown.map(|position| (position, words[position].as_str())), near) })
     }
 }

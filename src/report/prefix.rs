@@ -4,11 +4,11 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
-use super::Format;
 use super::text::weight;
-use crate::Prefix;
+use super::{Format, diagnosis};
 use crate::draw::visible;
 use crate::query::Log;
+use crate::{Prefix, Why};
 
 #[derive(Serialize)]
 struct Record<'a> {
@@ -19,6 +19,8 @@ struct Record<'a> {
     next: Vec<(&'a str, Log)>,
     #[serde(skip_serializing_if = "Option::is_none")]
     log_unknown: Option<Log>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    why: Option<Why>,
 }
 
 /// Writes the weights of a prefix and its `k` heaviest next words, as JSON or else as text.
@@ -34,12 +36,15 @@ pub(crate) fn write_prefix(
     let unknown = Some(prefix.log_unknown()).filter(|&ln| ln > f64::NEG_INFINITY);
     if format == Format::Json {
         let (next, log_unknown) = (next.map(|(word, ln)| (word, Log(ln))).collect(), unknown.map(Log));
-        let record = Record { id, words, log_prefix: Log(log_prefix), log_inside: Log(log_inside), next, log_unknown };
+        let (log_prefix, log_inside) = (Log(log_prefix), Log(log_inside));
+        let record = Record { id, words, log_prefix, log_inside, next, log_unknown, why: prefix.why() };
         return writeln!(out, "{}", serde_json::to_string(&record)?);
     }
     writeln!(out, "{}…", words.iter().map(|word| format!("{} ", visible(word))).collect::<String>())?;
-    if log_prefix == f64::NEG_INFINITY {
-        return writeln!(out, "  no sentence begins so\n");
+    if let Some(why) = prefix.why() {
+        writeln!(out, "  no sentence begins so")?;
+        diagnosis::why(out, words, &why)?;
+        return writeln!(out);
     }
     // Where the sum diverges there are no probabilities.
     let share =

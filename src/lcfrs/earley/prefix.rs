@@ -8,13 +8,18 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::Arc;
 
+use smol_str::SmolStr;
+
 use crate::algebra::{Closure, Inside, Operation, Schedule, Wide};
 use crate::budget::Meter;
 use crate::grouped::Grouped;
 use crate::lcfrs::cfg::{Cfg, Factors, Weights};
 use crate::lcfrs::{Grammar, UNKNOWN};
 use crate::text::{Token, compose};
-use crate::{Budget, Error, Result};
+use crate::{Budget, Error, Result, Why};
+
+/// How many unknown words a state names. Each further one would copy them all.
+const MOST_UNKNOWN: usize = 100;
 
 /// What the prefixes of one grammar share.
 struct Predictor {
@@ -77,6 +82,8 @@ impl Drop for Column {
 pub struct Prefix {
     predictor: Arc<Predictor>,
     column: Arc<Column>,
+    /// The words so far that the grammar lacks, with their positions.
+    unknown: Arc<[(usize, SmolStr)]>,
     budget: Budget,
 }
 
@@ -121,7 +128,12 @@ impl Grammar {
             column.inside += predictor.factors.empty[start as usize];
         }
         predictor.corners.solve(&Inside, &mut column.forward);
-        Ok(Prefix { predictor: Arc::new(predictor), column: Arc::new(column), budget: budget.clone() })
+        Ok(Prefix {
+            predictor: Arc::new(predictor),
+            column: Arc::new(column),
+            unknown: Arc::default(),
+            budget: budget.clone(),
+        })
     }
 }
 
@@ -188,6 +200,14 @@ impl Prefix {
         terminal.map_or(Wide::ZERO, |terminal| self.forward(terminal)).ln()
     }
 
+    /// If no sentence starts with these words: the first 100 of them that the grammar lacks. There are no pieces.
+    pub fn why(&self) -> Option<Why> {
+        let tables = &self.predictor.grammar.tables;
+        let unknown = self.unknown.iter().map(|(position, word)| (*position, word.as_str()));
+        let near = |word: &str| tables.speller.near(word, || tables.words());
+        (self.column.prefix == Wide::ZERO).then(|| Why::of_words(unknown, near))
+    }
+
     /// The state after one more word, taken exactly as it is. If it cannot follow, that state's weights are all 0.
     pub fn advance(&self, word: &str) -> Result<Self> {
         self.advance_within(&compose(word), &self.budget.start())
@@ -246,7 +266,11 @@ impl Prefix {
         let own = 256 + size_of_val(&column.forward[..]) + size_of_val(&column.waiters[..]) + 16 * column.origins.len();
         column.bytes = own + column.origins.iter().map(|origin| origin.bytes).max().unwrap_or(0);
         meter.afford(column.bytes)?;
-        Ok(Self { predictor: self.predictor.clone(), column: Arc::new(column), budget: self.budget.clone() })
+        let unknown = match terminal.is_none() && self.unknown.len() < MOST_UNKNOWN {
+            true => self.unknown.iter().cloned().chain([(self.words(), word.into())]).collect(),
+            false => self.unknown.clone(),
+        };
+        Ok(Self { predictor: self.predictor.clone(), column: Arc::new(column), unknown, budget: self.budget.clone() })
     }
 }
 

@@ -68,6 +68,26 @@ fn next_takes_a_blank_line_for_the_empty_prefix() {
 }
 
 #[test]
+fn next_names_unknown_words_as_parse_does() {
+    let why =
+        |command, grammar, text| with(grammar, &[command, "--format", "json", text], "").records()[0]["why"].clone();
+    for grammar in [PETS, "dogs, cats : n\nsee : n.r s n.l"] {
+        let unknown = json!([
+            {"position": 0, "word": "Dots", "suggestions": ["dogs"]},
+            {"position": 2, "word": "wugs", "suggestions": []},
+        ]);
+        assert_eq!(why("next", grammar, "Dots see wugs")["unknown"], unknown);
+        assert_eq!(why("parse", grammar, "Dots see wugs")["unknown"], unknown);
+        assert_eq!((&why("next", grammar, "see")["unknown"], why("next", grammar, "Dogs")), (&json!([]), json!(null)));
+    }
+    assert_eq!(why("next", "%unknown x\na : s", "wugs")["unknown"], json!([]));
+    assert_eq!(
+        with(PETS, &["next", "dots"], "").out,
+        "dots …\n  no sentence begins so\n  unknown word: dots; did you mean dogs?\n\n"
+    );
+}
+
+#[test]
 fn generate_lists_sentences_or_their_parses() {
     assert_eq!(with(PETS, &["generate", "--max-words", "2", "--all"], "").out, "dogs bark\ncats bark\n");
     let records = with("dogs : n\nbark : n.r s", &["generate", "--max-words", "5", "--format", "json"], "").records();
