@@ -11,7 +11,7 @@ use crate::{Error, Result, Weight};
 
 /// Reads `category [weight] = term | …` from `text`, a slice of `line`. The weight may also come
 /// last. Each entry comes with the text of its term.
-fn read_entries<'a>(line: &str, text: &'a str, result_first: bool) -> Result<Vec<(Entry, &'a str)>> {
+pub(super) fn read_entries<'a>(line: &str, text: &'a str, result_first: bool) -> Result<Vec<(Entry, &'a str)>> {
     let entry = |alternative| {
         let (before, weight, after) = take_weight(line, alternative)?;
         let (category, term) = match (before.split_once('='), after.strip_prefix('=')) {

@@ -42,4 +42,5 @@ pub use reading::Reading;
 pub use sentence::Sentence;
 pub use step::{Step, StepKind};
 pub use term::Term;
+pub(crate) use term::unused_variables;
 use typing::TypeMap;

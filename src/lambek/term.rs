@@ -39,13 +39,20 @@ fn continues_name(c: char) -> bool {
 
 struct Reader<'a> {
     rest: &'a str,
-    bound: Vec<&'a str>,
+    /// The variables in scope, and whether each has been used.
+    bound: Vec<(&'a str, bool)>,
+    /// Those whose scope has ended with no use.
+    unused: Vec<&'a str>,
 }
 
 /// A term and its height.
 type Read = Result<(Term, usize)>;
 
 impl<'a> Reader<'a> {
+    fn new(text: &'a str) -> Self {
+        Self { rest: text, bound: Vec::new(), unused: Vec::new() }
+    }
+
     fn eat(&mut self, signs: &[char]) -> bool {
         self.rest = self.rest.trim_start();
         self.rest.strip_prefix(signs).map(|rest| self.rest = rest).is_some()
@@ -77,7 +84,7 @@ impl<'a> Reader<'a> {
         if self.eat(&['\\', 'λ']) {
             let outer = self.bound.len();
             while let Some(name) = self.name() {
-                self.bound.push(name);
+                self.bound.push((name, false));
                 check_depth(self.bound.len())?;
             }
             if self.bound.len() == outer {
@@ -85,6 +92,7 @@ impl<'a> Reader<'a> {
             }
             self.expect(&['.'])?;
             let body = self.term(depth + 1)?;
+            self.unused.extend(self.bound[outer..].iter().filter(|(_, is_used)| !is_used).map(|(name, _)| name));
             return Ok(self
                 .bound
                 .drain(outer..)
@@ -105,8 +113,11 @@ impl<'a> Reader<'a> {
             return Ok((Term::Constant(text), 0));
         }
         let name = self.name().ok_or_else(|| Error::input("expected a term"))?;
-        let project = match (self.bound.iter().rposition(|&bound| bound == name), name) {
-            (Some(level), _) => return Ok((Term::Variable(level), 0)),
+        let project = match (self.bound.iter().rposition(|&(bound, _)| bound == name), name) {
+            (Some(level), _) => {
+                self.bound[level].1 = true;
+                return Ok((Term::Variable(level), 0));
+            }
             (None, "fst") => Term::First,
             (None, "snd") => Term::Second,
             (None, _) => return Ok((Term::Constant(name.into()), 0)),
@@ -115,11 +126,17 @@ impl<'a> Reader<'a> {
     }
 }
 
+/// The variables that the term in `text` binds and never uses.
+pub(crate) fn unused_variables(text: &str) -> Vec<&str> {
+    let mut reader = Reader::new(text);
+    if reader.term(0).is_ok() { reader.unused } else { Vec::new() }
+}
+
 impl FromStr for Term {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let mut reader = Reader { rest: text, bound: Vec::new() };
+        let mut reader = Reader::new(text);
         let term = reader.term(0).and_then(|(term, _)| match reader.rest.trim_start() {
             "" => Ok(term),
             rest => Err(Error::input(format!("unexpected {} in a term", quote(rest)))),

@@ -141,6 +141,22 @@ fn the_examples_give_no_warning() {
 }
 
 #[test]
+fn a_variable_that_is_never_used_gets_a_warning() {
+    let lexicon = r"Ida : np
+loves : (np\s)/np = \y x. loves x x [0.5] | np\s = λx. loves2 x
+rains : np\s = \_. rain | (np\s)/np = \_it x. rain2 x  # \z. z2
+%unknown s/(np\s) = \x. all (\x. thing x)";
+    let warnings = GrammarReader::default().read(lexicon).unwrap().warnings;
+    assert_eq!(
+        warnings.iter().map(ToString::to_string).collect::<Vec<_>>(),
+        [
+            r"line 2: `y` is bound but never used in `\y x. loves x x`; if that is meant, name it `_`",
+            r"line 4: `x` is bound but never used in `\x. all (\x. thing x)`; if that is meant, name it `_`",
+        ]
+    );
+}
+
+#[test]
 fn a_pcfg_is_written_as_nltk_reads_it() {
     let read = |text| Grammar::read(text, "pcfg").unwrap();
     let tiny = read("S -> 'a' [1e-7] | 'b' [0.9999999]");

@@ -7,8 +7,9 @@ use hashbrown::HashSet;
 use super::Findings;
 use crate::WarningKind;
 use crate::error::quote;
+use crate::format::lambek::read_entries;
 use crate::format::lexicon::{Line, OPENING_QUOTES, STRAIGHT_QUOTES, read_line};
-use crate::lambek::{Category, Form, Lexicon};
+use crate::lambek::{Category, Form, Lexicon, unused_variables};
 use crate::pregroup::{Dictionary, Type};
 use crate::text::{is_name_char, numbered};
 
@@ -106,6 +107,7 @@ pub(super) fn check_dictionary(dictionary: &Dictionary, findings: &mut Findings<
 
 pub(super) fn check_lexicon(lexicon: &Lexicon, findings: &mut Findings<'_>) {
     check_quotes(findings);
+    check_variables(lexicon, findings);
     let mut seen = HashSet::new();
     let categories: Vec<&Category> = lexicon.categories().filter(|&category| seen.insert(category)).collect();
     if !lexicon.result_first && check_slashes(lexicon, &categories, findings) {
@@ -119,6 +121,21 @@ pub(super) fn check_lexicon(lexicon: &Lexicon, findings: &mut Findings<'_>) {
         own.sought.difference(&own.given).copied().collect()
     };
     atoms.check(&lexicon.goals().map(need).collect::<Vec<_>>(), |_, _| false, findings);
+}
+
+/// A variable that is never used drops an argument from the meaning. A name that begins with `_` says that this is meant.
+fn check_variables(lexicon: &Lexicon, findings: &mut Findings<'_>) {
+    for (number, line) in numbered(findings.text).filter(|(_, line)| line.contains('=')) {
+        let Ok(Line::Entry(_, rest) | Line::Directive("%unknown", rest)) = read_line(line) else { continue };
+        let entries = read_entries(line, rest, lexicon.result_first).unwrap_or_default();
+        for (_, term) in entries.iter().filter(|(entry, _)| entry.term.is_some()) {
+            for name in unused_variables(term).into_iter().filter(|name| !name.starts_with('_')) {
+                let (name, term) = (quote(name), quote(term.trim_end()));
+                let cause = format!("{name} is bound but never used in {term}; if that is meant, name it `_`");
+                findings.add(WarningKind::Grammar, Some(number), cause);
+            }
+        }
+    }
 }
 
 /// Adds each `a\b` within `category` whose two sides are different atoms.
