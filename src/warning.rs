@@ -32,6 +32,8 @@ pub enum WarningKind {
     Target,
     /// A grammar is written in another format than usual, or as its format's own tool will not read it.
     Format,
+    /// Text looks like a word lattice in OpenFst's format.
+    Lattice,
 }
 
 impl WarningKind {
@@ -49,6 +51,7 @@ impl WarningKind {
             Self::Grammar => "grammar",
             Self::Target => "target",
             Self::Format => "format",
+            Self::Lattice => "lattice",
         }
     }
 }

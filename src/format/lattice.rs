@@ -148,6 +148,27 @@ pub fn is_openfst(path: &std::path::Path) -> bool {
     [".fst", ".fst.txt", ".att"].iter().any(|end| name.trim_end_matches(".gz").ends_with(end))
 }
 
+/// Whether the first lines of a text are far likelier OpenFst's than sentences or a table.
+pub(super) fn looks_like_openfst(sample: &[&str]) -> bool {
+    let (mut arcs, mut finals) = (Vec::new(), Vec::new());
+    for line in sample {
+        let fields: Vec<&str> = line.split_whitespace().take(6).collect();
+        let state = |at: usize| fields.get(at)?.parse::<usize>().ok();
+        match (state(0), state(1), &fields[..]) {
+            (Some(state), _, [_]) => finals.push(state),
+            (Some(state), _, [_, last]) if cost(last).is_some() => finals.push(state),
+            (Some(from), Some(to), [_, _, _] | [_, _, _, _]) => arcs.push((from, to)),
+            (Some(from), Some(to), [_, _, _, _, last]) if cost(last).is_some() => arcs.push((from, to)),
+            _ => return false,
+        }
+    }
+    let is_entered = |state: usize| arcs.iter().any(|&(from, to)| to == state && from != to);
+    // The final states may come after the sample. Rows with a number and a label do not join up as arcs do.
+    let joins_up =
+        arcs.len() > 1 && arcs.iter().all(|&(from, to)| from != to && (from == arcs[0].0 || is_entered(from)));
+    joins_up || finals.into_iter().any(is_entered)
+}
+
 /// The text of a file for [`read_openfst`]. OpenFst's binary format is refused by name.
 pub fn openfst_text(path: &std::path::Path) -> Result<String> {
     const MAGIC: [u8; 4] = 2_125_659_606u32.to_le_bytes();

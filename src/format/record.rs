@@ -2,8 +2,9 @@
 
 use std::path::Path;
 
+use super::lattice::looks_like_openfst;
 use crate::error::quote;
-use crate::text::{extension, split_sentences};
+use crate::text::{extension, likely_column, split_sentences};
 use crate::{Budget, Error, Query, Sentence, Warning, WarningKind};
 
 /// A sentence as a file has it: text, or a tagged sentence in JSON.
@@ -18,8 +19,8 @@ pub struct Record {
     pub columns: Vec<(String, String)>,
     /// Doubts about the file that arose as this was read.
     pub(crate) noticed: Vec<Warning>,
-    /// For the first of some lines that look like a table, the column with the most words.
-    pub(crate) likely_column: Option<usize>,
+    /// For the first of some lines that look like a table or a lattice, the doubt that they are sentences.
+    pub(crate) layout_doubt: Option<Warning>,
     /// Whether it was given as one sentence of text, and so may be several, or none.
     pub(crate) is_unchecked: bool,
     /// For JSON from within a larger value: the characters before it on its line, and where its later lines begin.
@@ -47,13 +48,13 @@ impl Record {
         Error::new(error.kind(), error.cause()).on_line(self.line + below).after(&" ".repeat(before))
     }
 
-    /// Doubts that the input was read as it was meant: about its file, and that it looks like a table, several
-    /// sentences or the name of a file.
+    /// Doubts that the input was read as it was meant: about its file, and that it looks like a table, a lattice,
+    /// several sentences or the name of a file.
     ///
     /// Those looks are no doubt if `sentence`, which a grammar made of it, is found within `budget` to have a parse.
     /// Give `None` for a model, which parses anything.
     pub fn warnings(&self, sentence: Option<&Sentence>, budget: &Budget) -> Vec<Warning> {
-        let mut doubts = Vec::from_iter(self.likely_column.map(unread_table));
+        let mut doubts = Vec::from_iter(self.layout_doubt.clone());
         if self.is_unchecked && !self.text.trim_start().starts_with('{') {
             doubts.extend(file_name(self.text.trim()).or_else(|| several_sentences(&self.text)));
         }
@@ -67,9 +68,16 @@ impl Record {
     }
 }
 
-pub(super) fn unread_table(column: usize) -> Warning {
+/// The doubt that the first lines of a text are sentences.
+pub(super) fn layout_doubt(sample: &[&str]) -> Option<Warning> {
+    if looks_like_openfst(sample) {
+        let cause = "this looks like a lattice in OpenFst's text, and was read as sentences";
+        let advice = "with a grammar, give --openfst or name the file .fst";
+        return Some(Warning::new(WarningKind::Lattice, format!("{cause}; {advice}")));
+    }
+    let column = likely_column(sample)?;
     let cause = "this looks like a table, and every field was read as words; choose the sentences";
-    Warning::new(WarningKind::Table, format!("{cause}, as with --column {column}"))
+    Some(Warning::new(WarningKind::Table, format!("{cause}, as with --column {column}")))
 }
 
 fn file_name(text: &str) -> Option<Warning> {

@@ -2,9 +2,9 @@
 
 use std::collections::VecDeque;
 
-use super::record::unread_table;
+use super::record::layout_doubt;
 use super::{JsonValues, Record};
-use crate::text::{Column, Lines, Sentences, Table, likely_column, split_sentences};
+use crate::text::{Column, Lines, Sentences, Table, split_sentences};
 use crate::{Result, Warning};
 
 /// How sentences lie in a file. By default each line that is not blank is one.
@@ -50,13 +50,13 @@ impl Layout {
         }
         let texts: Vec<&str> = sample.iter().map(|&(_, text)| text).collect();
         let is_text = !is_json && !texts.first().is_some_and(|text| text.trim_start().starts_with('{'));
-        let likely_column = is_text.then(|| likely_column(&texts)).flatten();
+        let layout_doubt = is_text.then(|| layout_doubt(&texts)).flatten();
         let source = if self.split { Source::Prose(Sentences::new(lines)) } else { Source::Lines(lines, is_text) };
         // Where the name says so too, not even a parse clears the doubt.
         if matches!(extension.as_str(), "csv" | "tsv") {
-            return Ok(Records { noticed: Vec::from_iter(likely_column.map(unread_table)), ..Records::of(source) });
+            return Ok(Records { noticed: Vec::from_iter(layout_doubt), ..Records::of(source) });
         }
-        Ok(Records { likely_column, ..Records::of(source) })
+        Ok(Records { layout_doubt, ..Records::of(source) })
     }
 }
 
@@ -76,12 +76,12 @@ pub struct Records {
     /// The later sentences of such a field.
     queued: VecDeque<Record>,
     noticed: Vec<Warning>,
-    likely_column: Option<usize>,
+    layout_doubt: Option<Warning>,
 }
 
 impl Records {
     fn of(source: Source) -> Self {
-        Self { source, split: false, queued: VecDeque::new(), noticed: Vec::new(), likely_column: None }
+        Self { source, split: false, queued: VecDeque::new(), noticed: Vec::new(), layout_doubt: None }
     }
 
     /// The lines that are not blank, whatever they hold.
@@ -128,11 +128,7 @@ impl Iterator for Records {
                 self.queued.extend(found.into_iter().map(part));
                 record = self.queued.pop_front().unwrap_or(record);
             }
-            Ok(Record {
-                noticed: std::mem::take(&mut self.noticed),
-                likely_column: self.likely_column.take(),
-                ..record
-            })
+            Ok(Record { noticed: std::mem::take(&mut self.noticed), layout_doubt: self.layout_doubt.take(), ..record })
         }))
     }
 }

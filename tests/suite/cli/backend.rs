@@ -53,6 +53,24 @@ fn lattices_come_as_json_or_as_openfsts_text() {
 }
 
 #[test]
+fn openfsts_text_with_no_flag_is_not_taken_for_a_table() {
+    let long: String = (0..60).map(|state| format!("{state}\t{}\tcats\t0.5\n", state + 1)).collect();
+    for (text, kind) in [
+        ("0\t1\tcats\t0.5\n1\t2\tbark\t0.5\n2\n", "lattice"),
+        ("0 1 k cats 1.5,0.25\n1 0.5\n", "lattice"),
+        (&(long + "60\n"), "lattice"),
+        ("1\t0\tcats bark\n2\t1\tdogs bark\n3\t1\tdogs\n", "table"),
+        ("0\t1\tcats see dogs\n1\t2\tdogs bark\n", "table"),
+    ] {
+        let output = with(PETS, &["parse", "--format", "json"], text);
+        assert_eq!(output.records()[0]["warnings"][0]["kind"], kind, "{text}");
+        let advice = (output.err.contains("--openfst"), output.err.contains("--column"));
+        assert_eq!(advice, (kind == "lattice", kind == "table"), "{}", output.err);
+    }
+    assert_eq!(with("S -> '0' '1' '+' | '1'", &["parse"], "0 1 +\n1\n").err, "");
+}
+
+#[test]
 fn next_takes_a_blank_line_for_the_empty_prefix() {
     let records = with(PETS, &["next", "--format", "json", "-k", "1"], "\nDogs see\nbark\n").records();
     assert_eq!(
