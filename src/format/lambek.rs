@@ -3,7 +3,7 @@
 use std::str::FromStr;
 
 use super::grammar::advised;
-use super::lexicon::{Line, alternatives, expect_end, read_line, take_weight, unknown_directive};
+use super::lexicon::{Line, advise_on_comma, alternatives, expect_end, read_line, take_weight, unknown_directive};
 use crate::lambek::{Category, Entry, Lexicon};
 use crate::limits::check_listed_entries;
 use crate::text::{at, numbered};
@@ -18,7 +18,8 @@ pub(super) fn read_entries<'a>(line: &str, text: &'a str, result_first: bool) ->
             (None, Some(term)) => (before, Some(term)),
             (parts, _) => expect_end(line, after).map(|()| parts.map_or((before, None), |(a, b)| (a, Some(b))))?,
         };
-        let category = Category::read(category, result_first).map_err(|error| at(line, category, error))?;
+        let category =
+            Category::read(category, result_first).map_err(|error| advise_on_comma(line, at(line, category, error)))?;
         let meaning = term.map(|term| term.parse().map_err(|error| at(line, term, error))).transpose()?;
         Ok((Entry::new(category, weight, meaning), term.unwrap_or(alternative).trim_start()))
     };

@@ -2,6 +2,7 @@
 
 use std::fmt::{self, Write};
 
+use super::grammar::advised;
 use crate::error::quote;
 use crate::text::at;
 use crate::{Error, Result, Weight};
@@ -55,9 +56,13 @@ pub(super) fn read_line(line: &str) -> Result<Line<'_>> {
         let (name, rest) = text.split_at(text.find(char::is_whitespace).unwrap_or(text.len()));
         return Ok(Line::Directive(name, rest.trim_start()));
     }
-    let fault = |piece: &str, cause: &str| match line.trim_start().starts_with(OPENING_QUOTES) {
-        true => at(line, piece, Error::input(format!("{cause}; {STRAIGHT_QUOTES}"))),
-        false => at(line, piece, Error::input(cause)),
+    let fault = |piece: &str, cause: &str| {
+        let cause = match line.trim_start() {
+            text if text.starts_with(OPENING_QUOTES) => format!("{cause}; {STRAIGHT_QUOTES}"),
+            text if text.starts_with('|') => format!("{cause}; to go on with the entry above, repeat its word and `:`"),
+            _ => cause.into(),
+        };
+        at(line, piece, Error::input(cause))
     };
     let mut words = Vec::new();
     loop {
@@ -111,6 +116,12 @@ pub(super) fn take_weight<'a>(line: &str, text: &'a str) -> Result<(&'a str, Wei
     let unclosed = || at(line, &text[open..], Error::input("a `[` is never closed"));
     let (number, after) = text[open + 1..].split_once(']').ok_or_else(unclosed)?;
     Ok((&text[..open], number.parse().map_err(|error| at(line, number, error))?, after.trim_start()))
+}
+
+/// Names the fix if `error`, which is placed within `line`, is at a comma.
+pub(super) fn advise_on_comma(line: &str, error: Error) -> Error {
+    let is_at_comma = error.column().is_some_and(|column| line.chars().nth(column - 1) == Some(','));
+    if is_at_comma { advised(&error, "put `|` between alternatives") } else { error }
 }
 
 /// Fails unless `rest` is empty.

@@ -8,6 +8,10 @@ use crate::text::{at, numbered};
 use crate::{Error, Result, Weight};
 
 pub(super) const APOSTROPHE: &str = "a quote cannot be escaped; put a word with an apostrophe in double quotes";
+const CONTINUATION: &str =
+    "expected a nonterminal; to go on with the rule above, end its line with `\\`, or repeat its left side and `->`";
+const COMMA: &str = "unexpected `,`; put `|` between alternatives, and a space between symbols in a row. \
+    As a word a comma needs quotes, and as a name a rule of its own";
 
 /// Whether a word in single quotes holds another, as in `'cook's'` or `'cook\'s'`.
 pub(super) fn has_inner_apostrophe(line: &str) -> bool {
@@ -106,7 +110,9 @@ impl Reader<'_> {
             );
             return Ok(());
         }
-        let (lhs, rest) = self.name(text, true).ok_or_else(|| fault(text, "expected a nonterminal"))?;
+        let goes_on = text.starts_with(['|', '\'', '"']) && !text.contains("->") && !self.rules.is_empty();
+        let cause = if goes_on { CONTINUATION } else { "expected a nonterminal" };
+        let (lhs, rest) = self.name(text, true).ok_or_else(|| fault(text, cause))?;
         if has_features(rest) {
             return Err(fault(rest, FEATURES));
         }
@@ -140,7 +146,8 @@ impl Reader<'_> {
                     let (premise, after) = self.name(rest, false).ok_or_else(|| match rest.chars().next() {
                         Some('∅') => fault(rest, "for an empty rule, write nothing after the arrow or `|`"),
                         Some('?') if line.contains("/?") => fault(rest, FEATURES),
-                        Some('$' | '@' | ',' | '.' | ':' | '-' | '+' | '<') => {
+                        Some(',') => fault(rest, COMMA),
+                        Some('$' | '@' | '.' | ':' | '-' | '+' | '<') => {
                             fault(rest, &format!("{expected}; a name with this mark must have a rule of its own"))
                         }
                         _ => fault(rest, expected),

@@ -4,7 +4,9 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::str::FromStr;
 
-use super::lexicon::{Line, alternatives, expect_end, read_line, take_weight, unknown_directive, write_word};
+use super::lexicon::{
+    Line, advise_on_comma, alternatives, expect_end, read_line, take_weight, unknown_directive, write_word,
+};
 use crate::error::quote;
 use crate::limits::check_listed_entries;
 use crate::pregroup::{Dictionary, Entry, Order};
@@ -18,7 +20,7 @@ pub(crate) fn read_entries(line: &str, text: &str) -> Result<Vec<Entry>> {
         expect_end(line, rest)?;
         Ok(Entry::new(ty.parse().map_err(|error| at(line, ty, error))?, weight))
     };
-    alternatives(text).map(entry).collect()
+    alternatives(text).map(|text| entry(text).map_err(|error| advise_on_comma(line, error))).collect()
 }
 
 #[derive(Default)]

@@ -33,6 +33,8 @@ pub enum Term {
     Second(Box<Term>),
 }
 
+const COMMAS: &str = "only a pair `<x, y>` has a comma, so write `f(x,y)` as `f x y`, and `\\x,y.` as `\\x y.`";
+
 fn continues_name(c: char) -> bool {
     is_name_char(c) && c != 'λ'
 }
@@ -141,7 +143,11 @@ impl FromStr for Term {
             "" => Ok(term),
             rest => Err(Error::input(format!("unexpected {} in a term", quote(rest)))),
         });
-        term.map_err(|error| error.after(&text[..text.len() - reader.rest.len()]))
+        let advise = |error: Error| match reader.rest.trim_start().starts_with(',') {
+            true => Error::new(error.kind(), format!("{}; {COMMAS}", error.cause())),
+            false => error,
+        };
+        term.map_err(|error| advise(error).after(&text[..text.len() - reader.rest.len()]))
     }
 }
 

@@ -66,6 +66,26 @@ fn a_bad_dictionary_is_refused_with_its_place() {
 }
 
 #[test]
+fn an_error_in_a_grammar_names_the_fix() {
+    for (extension, text, place, fix) in [
+        ("lambek", r"loves : (np\s)/np = \y x. loves(x,y)", (1, 34), "write `f(x,y)` as `f x y`"),
+        ("lambek", r"loves : (np\s)/np = \y, x. loves x y", (1, 23), r"`\x,y.` as `\x y.`"),
+        ("cfg", "NP -> 'I'\n  | 'you'", (2, 3), r"end its line with `\`, or repeat its left side"),
+        ("cfg", "NP -> 'I' |\n  'you'", (2, 3), r"end its line with `\`, or repeat its left side"),
+        ("pg", "runs : n.r s\n  | n", (2, 5), "repeat its word and `:`"),
+        ("cfg", "Det -> 'the', 'a'", (1, 13), "put `|` between alternatives"),
+        ("pg", "runs : n.r s, n", (1, 13), "put `|` between alternatives"),
+        ("lambek", r"runs : np\s, n", (1, 12), "put `|` between alternatives"),
+    ] {
+        let error = Grammar::read(text, extension).unwrap_err();
+        assert_eq!(error.line().zip(error.column()), Some(place), "{error}");
+        assert!(error.cause().contains(fix), "{error}");
+    }
+    let mended = Grammar::read("NP -> 'I' \\\n  | 'you'", "cfg").unwrap();
+    assert_eq!(mended.to_text("cfg").unwrap(), "%start NP\nNP -> 'I'\nNP -> 'you'\n");
+}
+
+#[test]
 fn tagged_weights_may_be_logs_or_tiny() {
     let best = |line: &str| read_tagged(line).unwrap().best().unwrap().unwrap().log_weight;
     assert_close(best(r#"{"words":["a"],"types":[[["s",-5000]]],"target":[["s",-1]],"log":true}"#), -5001.0);
