@@ -7,14 +7,17 @@ use super::outputs::{Parents, argmax, beam, log_softmax};
 use crate::budget::Meter;
 use crate::limits::LINKED_WORDS;
 use crate::pregroup::{Entry, Sentence, Type};
-use crate::{Result, Warning, WarningKind, Weight};
+use crate::{Query, Result, Warning, WarningKind, Weight};
 
 /// How many types a word may have, and how many nats below its best.
 const BEAM: (usize, f32) = (8, 6.5);
 /// The same where the user asks for what the network does not expect.
 const WIDE_BEAM: (usize, f32) = (24, 14.0);
-/// A forced target that is less probable than this gets a warning.
-const UNLIKELY: f64 = 0.03;
+/// A forced target gets a warning if its best parse weighs less than this share of the best with any target.
+const UNLIKELY: f64 = 0.001;
+/// That takes up to two more parses, which are spared where the target's own chance is this high, or the words are more.
+const LIKELY: f64 = 0.8;
+const COMPARED_WORDS: usize = 200;
 
 impl Network {
     pub(super) fn tag(&self, words: &Words<'_>, targets: &[Entry], meter: &Meter) -> Result<Sentence> {
@@ -40,10 +43,6 @@ impl Network {
             types.into_iter().map(|ty| Entry::new(self.types[ty].clone(), Weight::exp(logs[ty].into()))).collect()
         });
         let mut sentence = words.sentence(by_word);
-        // A forced target costs nothing, since the user has chosen it.
-        let weight =
-            |target: &Entry| chance(target).map_or(0.0, |log| f64::from(log) - allowed.min(1.0).ln().max(-700.0));
-        sentence.set_targets(targets.iter().map(|t| Entry::new(t.ty.clone(), t.weight * Weight::exp(weight(t)))));
         sentence.is_scored = true;
         match &parents {
             Some(parents) => self.weigh_links(parents, &words.places(), &mut sentence)?,
@@ -55,12 +54,43 @@ impl Network {
         if self.header.language.as_deref() == Some("en") && is_plainly_not_english(&seen, |word| self.knows(word)) {
             let cause = "this does not look like English, and the model knows no other language";
             sentence.warnings.push(Warning::new(WarningKind::Language, cause));
-        } else if let Some(chances) = chances.as_ref().filter(|_| allowed < UNLIKELY && !targets.is_empty()) {
-            let expected = &self.roots[argmax(chances)];
+        } else if let Some(chances) = chances.as_ref().filter(|_| allowed < LIKELY && count <= COMPARED_WORDS)
+            // A budget that is too small is for the parse itself to report.
+            && let Ok(Some(expected)) = self.far_likelier_target(&mut sentence, chances, targets, meter)
+        {
             let cause = format!("the target makes the parse very unlikely: the model takes this for `{expected}`");
             sentence.warnings.push(Warning::new(WarningKind::UnlikelyTarget, cause));
         }
+        // A forced target costs nothing, since the user has chosen it.
+        let weight =
+            |target: &Entry| chance(target).map_or(0.0, |log| f64::from(log) - allowed.min(1.0).ln().max(-700.0));
+        sentence.set_targets(targets.iter().map(|t| Entry::new(t.ty.clone(), t.weight * Weight::exp(weight(t)))));
         Ok(sentence)
+    }
+
+    /// The target of the best parse with none forced, if `forced` ones fall far short of it. The chance of a target
+    /// alone would not tell, since most of its cost lies in the types that it forces on the words.
+    ///
+    /// It leaves `sentence` with other targets.
+    fn far_likelier_target(
+        &self,
+        sentence: &mut Sentence,
+        chances: &[f32],
+        forced: &[Entry],
+        meter: &Meter,
+    ) -> Result<Option<Type>> {
+        let is_forced = |ty: &Type| forced.iter().any(|target| target.ty == *ty);
+        let mut best = |is_open: &dyn Fn(&Type) -> bool| {
+            let roots = self.roots.iter().zip(chances).filter(|(root, _)| is_open(root));
+            sentence.set_targets(roots.map(|(root, &log)| Entry::new(root.clone(), Weight::exp(log.into()))));
+            sentence.time_spent = meter.elapsed();
+            sentence.parse(&Query::new().budget(meter.budget().clone()))?.parses.next().transpose()
+        };
+        let Some(free) = best(&|_| true)?.filter(|free| !forced.is_empty() && !is_forced(&free.target)) else {
+            return Ok(None);
+        };
+        let is_close = best(&is_forced)?.is_some_and(|own| own.log_weight - free.log_weight >= UNLIKELY.ln());
+        Ok((!is_close).then_some(free.target))
     }
 
     /// Logits as calibrated log probabilities.
@@ -74,7 +104,7 @@ impl Network {
         self.roots.iter().position(|root| root == target)
     }
 
-    /// Types that surely give a parse, so that no sentence is tagged or parsed twice: the likeliest root has its target,
+    /// Types that surely give a parse, so that none needs a second try: the likeliest root has its target,
     /// and all other words modify that. They keep their own probabilities, and win only where nothing else parses.
     ///
     /// It is the root, and the types of the words before it, of itself, and of those after it.

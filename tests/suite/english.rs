@@ -79,6 +79,13 @@ fn other_languages_and_unlikely_targets_get_warnings() {
     }
     assert_eq!(kinds(&model, "We ate at Café de la Paix in Los Angeles."), []);
     model.set_targets(["s".parse::<underlink::pregroup::Type>().unwrap().into()]);
-    assert_eq!(kinds(&model, "a very old house"), [WarningKind::UnlikelyTarget]);
+    for text in ["a very old house", "the big red dog", "The big red dog.", "his best friend", "Work hard."] {
+        assert_eq!(kinds(&model, text), [WarningKind::UnlikelyTarget], "{text}");
+        assert_eq!(best(&model, text).1.target.as_str(), "s");
+    }
+    assert!(model.sentence("the big red dog").unwrap().warnings()[0].cause().ends_with("takes this for `n`"));
     assert_eq!(kinds(&model, "the big dog sleeps"), []);
+    model.set_targets(["n".parse::<underlink::pregroup::Type>().unwrap().into()]);
+    assert_eq!(kinds(&model, "the big dog sleeps"), [WarningKind::UnlikelyTarget]);
+    assert_eq!(kinds(&model, "book that student reads ."), []);
 }
