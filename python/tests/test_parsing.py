@@ -239,3 +239,8 @@ def test_the_command_and_a_light_import():
     assert (done.returncode, json.loads(done.stdout)["accepted"]) == (1, False)
     code = "import sys, underlink; assert not {'numpy', 'nltk', 'discopy', 'typing_extensions'} & set(sys.modules)"
     subprocess.run([sys.executable, "-c", code], check=True, timeout=60)
+
+
+def test_the_marginals_of_one_category_with_two_meanings_add():
+    lexicon = underlink.Grammar.from_string("bank : s [0.75] = shore | s [0.25] = lender", "lambek")
+    assert underlink.parse("bank", lexicon, marginals=True).marginals.types == [{"s": pytest.approx(1)}]

@@ -34,6 +34,14 @@ def _integer(digits: str) -> int:
     return int(digits) if half < 300 else _integer(digits[:-half]) * int(10**half) + _integer(digits[-half:])
 
 
+def _by_type(entries: list[tuple[str, float]]) -> dict[str, float]:
+    """A word of a Lambek lexicon may have one category with several meanings."""
+    sums: dict[str, float] = {}
+    for name, p in entries:
+        sums[name] = sums.get(name, 0.0) + p
+    return sums
+
+
 class Result:
     """What was asked of one sentence; what was not is `None`. It is true if the sentence has a parse."""
 
@@ -97,7 +105,7 @@ class Result:
             return None
         found = json.loads(text)
         return Marginals(
-            [dict(word) for word in found.get("types", [])],
+            [_by_type(word) for word in found.get("types", [])],
             {(left, right): p for left, right, p in found.get("links", [])},
             {(label, tuple(map(tuple, ranges))): p for label, ranges, p in found.get("spans", [])},
         )
