@@ -1,6 +1,7 @@
 //! A parser state that is advanced by one word.
 
 use pyo3::prelude::*;
+use pyo3::types::PyBytes;
 
 use crate::answer::json;
 use crate::error::Outcome;
@@ -38,6 +39,16 @@ impl Prefix {
 
     fn next(&self, k: Option<usize>) -> Vec<(&str, f64)> {
         self.0.next().into_iter().take(k.unwrap_or(usize::MAX)).collect()
+    }
+
+    fn vocabulary(&self) -> Vec<&str> {
+        self.0.vocabulary().collect()
+    }
+
+    /// As the machine's doubles.
+    fn log_weights<'py>(&self, py: Python<'py>) -> Bound<'py, PyBytes> {
+        let doubles: Vec<_> = self.0.log_weights().into_iter().map(f64::to_ne_bytes).collect();
+        PyBytes::new(py, doubles.as_flattened())
     }
 
     fn log_next(&self, word: &str) -> f64 {

@@ -50,6 +50,12 @@ def test_a_prefix_advances_and_never_changes():
         underlink.prefix("", Grammar.english_small())
 
 
+def test_a_prefix_weighs_its_whole_vocabulary():
+    state = underlink.prefix("big", DOGS)
+    assert state.vocabulary() == ["bark", "big", "dogs"]
+    assert list(state.log_weights()) == pytest.approx([-math.inf, math.log(0.5), math.log(0.5)])
+
+
 def test_a_prefix_names_its_unknown_words():
     unknown = [{"position": 1, "word": "dogz", "suggestions": ["dogs"]}]
     assert underlink.prefix("big dogz", DOGS).advance("bark").why == {"unknown": unknown, "pieces": []}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from array import array
 from collections.abc import Iterable
 from typing import Any
 
@@ -47,6 +48,14 @@ class Prefix:
     def next(self, k: int | None = None) -> dict[str, float]:
         """The listed words that can follow, or the first `k`, heaviest first, with the `log_prefix` of each."""
         return dict(self._state.next(k))
+
+    def vocabulary(self) -> list[str]:
+        """The words that the grammar lists, in alphabetical order. They are the same in every state."""
+        return self._state.vocabulary()
+
+    def log_weights(self) -> array[float]:
+        """The `log_prefix` that each word of `vocabulary()` would give. With many words, far faster than `next`."""
+        return array("d", self._state.log_weights())
 
     def log_next(self, word: str) -> float:
         """The `log_prefix` that `word` would give, at far less cost than advancing."""

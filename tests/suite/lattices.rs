@@ -225,6 +225,8 @@ fn an_unweighted_grammar_still_says_what_can_follow() {
     let state = after("big : n n.l\ndogs : n\nbark : n.r s\nof : p\n%unknown n", "pg", "big");
     assert_eq!((words(&state), state.log_unknown()), (vec!["big".to_owned(), "dogs".into()], 0.0));
     assert_eq!(state.log_next("of"), f64::NEG_INFINITY);
+    assert_eq!(state.vocabulary().collect::<Vec<_>>(), ["bark", "big", "dogs", "of"]);
+    assert_eq!(state.log_weights().into_iter().map(|ln| ln > -1e9).collect::<Vec<_>>(), [false, true, true, false]);
     let refusal = Grammar::read("a : s", "lambek").unwrap().prefix(&Budget::default()).unwrap_err();
     assert_eq!(refusal.kind(), ErrorKind::Unsupported);
 }

@@ -33,6 +33,8 @@ struct Predictor {
     corners: Closure<Wide>,
     /// For each terminal, the nonterminals that it can begin, and what that multiplies a forward weight by.
     beginnings: Grouped<(u32, Wide)>,
+    /// The listed words in alphabetical order, with their terminals as the tables number them.
+    vocabulary: Vec<(SmolStr, u32)>,
 }
 
 /// A symbol that is wanted here, and then completes `head` from an earlier column.
@@ -112,7 +114,11 @@ impl Grammar {
         let lifts =
             lifts.map(|l| Operation { to: l.child, from: l.head, factor: l.factor(weights, &Inside, &factors.empty) });
         let (words, inner): (Vec<_>, Vec<_>) = binaries.chain(lifts).partition(|corner| cfg.is_terminal(corner.to));
+        let listed = self.tables.terminals.iter().filter(|(word, _)| *word != UNKNOWN);
+        let mut vocabulary: Vec<_> = listed.map(|(word, &terminal)| (SmolStr::new(word), terminal)).collect();
+        vocabulary.sort_unstable();
         let predictor = Predictor {
+            vocabulary,
             grammar: self.clone(),
             starts: self.start_symbols().iter().map(|&start| cfg.number[start as usize]).collect(),
             corners: Closure::new(&Inside, cfg.size, inner, meter)?,
@@ -182,11 +188,21 @@ impl Prefix {
     /// Every listed word that can follow, with the [`log_prefix`](Self::log_prefix) that it would give. The heaviest
     /// comes first, and equal ones are in alphabetical order.
     pub fn next(&self) -> Vec<(&str, f64)> {
-        let words = self.predictor.grammar.tables.terminals.iter().filter(|(word, _)| *word != UNKNOWN);
-        let weighed = words.map(|(word, &terminal)| (word.as_str(), self.forward(terminal)));
-        let mut next: Vec<_> = weighed.filter(|word| word.1 != Wide::ZERO).map(|(word, w)| (word, w.ln())).collect();
-        next.sort_unstable_by(|a, b| b.1.total_cmp(&a.1).then_with(|| a.0.cmp(b.0)));
+        let weighed = self.vocabulary().zip(self.log_weights());
+        let mut next: Vec<_> = weighed.filter(|&(_, ln)| ln > f64::NEG_INFINITY).collect();
+        next.sort_by(|a, b| b.1.total_cmp(&a.1));
         next
+    }
+
+    /// The words that the grammar lists, in alphabetical order. They are the same in every state.
+    pub fn vocabulary(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.predictor.vocabulary.iter().map(|(word, _)| word.as_str())
+    }
+
+    /// For each word of the [`vocabulary`](Self::vocabulary), the [`log_prefix`](Self::log_prefix) that it would give.
+    /// Unlike [`next`](Self::next), this sorts nothing, and lines up with a language model's scores.
+    pub fn log_weights(&self) -> Vec<f64> {
+        self.predictor.vocabulary.iter().map(|&(_, terminal)| self.forward(terminal).ln()).collect()
     }
 
     /// The [`log_prefix`](Self::log_prefix) that any one word which the grammar does not list would give.
