@@ -6,9 +6,8 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
 use underlink::algebra::{Counting, Height, Inside, Lift, Product, Real, Recognition, Tropical, Weighted, Wide};
-use underlink::format::read_lattice;
 use underlink::lcfrs::{DensePcfg, DenseScores, Grammar, Rule, Sentence, Step, Symbol};
-use underlink::{Answer, Budget, Engine, ErrorKind, Marginals, Query, Result};
+use underlink::{Answer, Budget, Engine, ErrorKind, Marginals, Query, Result, Transition, WordLattice};
 
 use crate::common::*;
 
@@ -148,15 +147,32 @@ fn the_sweep_joins_hooks_on_either_side_as_earley_does() {
         let sentence = grammar.tokenized(text.chars().map(String::from)).unwrap();
         accepted.set(accepted.get() + usize::from(sentence.best().unwrap().is_some()));
         assert_sweep_agrees_with_earley(&sentence);
-        let arc = |(from, length, word, tenths): &(usize, usize, String, i32)| {
-            format!("[{from},{},\"{word}\",0.{tenths}]", from + length)
-        };
-        let path = (0..11).map(|from| (from, 1, "a".to_owned(), 5));
-        let arcs: Vec<_> = path.chain(edges).map(|edge| arc(&edge)).collect();
-        let lattice = read_lattice(&format!(r#"{{"final":[9,11],"arcs":[{}]}}"#, arcs.join(","))).unwrap();
+        let arcs = (0..11).map(|from| (from, 1, "a".to_owned(), 5)).chain(edges);
+        let arcs =
+            arcs.map(|(from, length, word, w)| Transition::new(from, from + length, &word, weight(0.1 * w as f64)));
+        let lattice = WordLattice::new(0, arcs.collect(), [(9, weight(0.5)), (11, weight(1.0))]).unwrap();
         assert_sweep_agrees_with_earley(&grammar.lattice(&lattice, &Budget::default()).unwrap());
     });
     assert!(accepted.get() > 20, "{accepted:?}");
+}
+
+/// Every binary rule over two nonterminals and four preterminals.
+#[test]
+fn the_sweep_sums_a_dense_grammar_as_earley_does() {
+    const SYMBOLS: [&str; 6] = ["S", "T", "A", "B", "C", "D"];
+    let edge = (0..6usize, 2..4usize, "[ab]");
+    for_all(12, (vec(1..40, 80), "[ab]{2,28}", vec(edge, 4)), |(weights, text, edges)| {
+        let pairs = SYMBOLS.iter().flat_map(|left| SYMBOLS.map(|right| format!("{left} {right}")));
+        let binary = pairs.flat_map(|pair| ["S", "T"].map(|head| format!("{head} -> {pair}")));
+        let lexical = SYMBOLS[2..].iter().flat_map(|head| ["a", "b"].map(|word| format!("{head} -> '{word}'")));
+        let lines = binary.chain(lexical).zip(weights).map(|(rule, percent)| format!("{rule} [0.{percent:02}]\n"));
+        let grammar = Grammar::from_nltk(&lines.collect::<String>()).unwrap();
+        assert_sweep_agrees_with_earley(&grammar.tokenized(text.chars().map(String::from)).unwrap());
+        let arcs = (0..8).map(|from| (from, 1, "a".to_owned())).chain(edges);
+        let arcs = arcs.map(|(from, length, word)| Transition::new(from, from + length, &word, weight(0.5)));
+        let lattice = WordLattice::new(0, arcs.collect(), [(8, weight(1.0))]).unwrap();
+        assert_sweep_agrees_with_earley(&grammar.lattice(&lattice, &Budget::default()).unwrap());
+    });
 }
 
 fn assert_sweep_agrees_with_earley(sentence: &Sentence) {

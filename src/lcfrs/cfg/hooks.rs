@@ -1,8 +1,10 @@
 //! The binary productions, grouped for the hook trick (Eisner and Satta 1999).
 //!
 //! Productions with the same head and one child in common, the *anchor*, share a *hook*: the weighted sum of their
-//! other children. A binarised treebank grammar has few anchors, and far fewer hooks than pairs of children.
+//! other children. A binarised treebank grammar has few anchors, and far fewer hooks than pairs of children. In a dense
+//! grammar most productions have a *narrow* child, which covers one word, so their hooks are summed once for each word.
 
+use std::cmp::Ordering;
 use std::ops::Range;
 
 use hashbrown::HashSet;
@@ -14,8 +16,10 @@ use crate::grouped::Grouped;
 pub(in crate::lcfrs) struct Anchor {
     pub symbol: u32,
     pub is_right: bool,
-    /// Whether its hooks meet it at many splits, and so are worth storing.
-    pub is_stored: bool,
+    /// A wide anchor meets each of its hooks many times, so they are stored.
+    pub is_wide: bool,
+    /// Whether the members of its hooks are wide.
+    pub has_wide_hooks: bool,
     /// In `Hooks::hooks`.
     pub hooks: Range<u32>,
 }
@@ -31,39 +35,49 @@ pub(in crate::lcfrs) struct Hook {
 pub(in crate::lcfrs) struct Hooks {
     pub anchors: Vec<Anchor>,
     pub hooks: Vec<Hook>,
-    /// The hooks that are stored come first, and are so many.
+    /// The hooks that are stored come first, and among those the wide ones. These are their numbers.
     pub stored: usize,
+    pub stored_wide: usize,
     /// Each member's child other than the anchor, and the place of its production in `Cfg::heads`.
     pub children: Vec<u32>,
     pub productions: Vec<u32>,
 }
 
 impl Hooks {
-    /// `None` if hooks would save no work over pairs, or would take much more room than the symbols do.
+    /// `None` if hooks would save no work over pairs.
     pub(super) fn new(binaries: &[Binary], lifts_from: &Grouped<Lift>, size: usize) -> Option<Self> {
+        /// A narrow anchor is often absent, so narrow hooks must have this many members to do better.
+        const MANY: usize = 3;
         let is_wide = wide(binaries, lifts_from, size);
-        let is_cubic = |binary: &Binary| is_wide[binary.left as usize] && is_wide[binary.right as usize];
-        let distinct = |key: fn(&Binary) -> (u32, u32)| {
-            binaries.iter().filter(|binary| is_cubic(binary)).map(key).collect::<HashSet<_>>().len()
-        };
-        let (on_left, on_right) = (distinct(|b| (b.head, b.left)), distinct(|b| (b.head, b.right)));
-        let stored = on_left.min(on_right);
-        if stored > 2 * size || stored >= distinct(|b| (b.left, b.right)) {
-            return None;
+        let widths = |binary: &Binary| (is_wide[binary.left as usize], is_wide[binary.right as usize]);
+        let with = |sides| binaries.iter().filter(move |binary| widths(binary) == sides);
+        let distinct = |sides, key: fn(&Binary) -> (u32, u32)| with(sides).map(key).collect::<HashSet<_>>().len();
+        let on_left = |sides| distinct(sides, |binary| (binary.head, binary.left));
+        let on_right = |sides| distinct(sides, |binary| (binary.head, binary.right));
+        let (lefts, rights) = (on_left((true, true)), on_right((true, true)));
+        let sums_right = MANY * on_left((true, false)) < with((true, false)).count();
+        let sums_left = MANY * on_right((false, true)) < with((false, true)).count();
+        match lefts.min(rights).cmp(&distinct((true, true), |binary| (binary.left, binary.right))) {
+            Ordering::Less => {}
+            Ordering::Equal if sums_left || sums_right => {}
+            _ => return None,
         }
         let member = |binary: &Binary| {
-            let is_right = match (is_wide[binary.left as usize], is_wide[binary.right as usize]) {
-                (left, right) if left != right => left,
-                _ => on_right <= on_left,
+            let is_right = match widths(binary) {
+                (true, false) => !sums_right,
+                (false, true) => sums_left,
+                _ => rights <= lefts,
             };
             let (anchor, child) = if is_right { (binary.right, binary.left) } else { (binary.left, binary.right) };
-            ((!is_cubic(binary), is_right, anchor), binary.head, child, binary.production)
+            let are_narrow = [anchor, child].map(|symbol| !is_wide[symbol as usize]);
+            ((are_narrow, is_right, anchor), binary.head, child, binary.production)
         };
         let mut members: Vec<_> = binaries.iter().map(member).collect();
         members.sort_unstable();
-        let mut all = Self { stored, ..Self::default() };
+        let mut all = Self { stored_wide: lefts.min(rights), ..Self::default() };
         for of_anchor in members.chunk_by(|a, b| a.0 == b.0) {
-            let ((is_passing, is_right, symbol), first) = (of_anchor[0].0, all.hooks.len() as u32);
+            let ((are_narrow, is_right, symbol), first) = (of_anchor[0].0, all.hooks.len() as u32);
+            let [is_wide, has_wide_hooks] = are_narrow.map(|is_narrow| !is_narrow);
             let mut hooks: Vec<_> = of_anchor.chunk_by(|a, b| a.1 == b.1).collect();
             // The processor foresees the end of a loop that is as long as the last.
             hooks.sort_by_key(|members| members.len());
@@ -73,7 +87,14 @@ impl Hooks {
                 all.productions.extend(members.iter().map(|member| member.3));
                 all.hooks.push(Hook { head: members[0].1, members: start..all.children.len() as u32 });
             }
-            all.anchors.push(Anchor { symbol, is_right, is_stored: !is_passing, hooks: first..all.hooks.len() as u32 });
+            all.stored = if is_wide { all.hooks.len() } else { all.stored };
+            all.anchors.push(Anchor {
+                symbol,
+                is_right,
+                is_wide,
+                has_wide_hooks,
+                hooks: first..all.hooks.len() as u32,
+            });
         }
         Some(all)
     }

@@ -12,7 +12,7 @@ use crate::algebra::{Schedule, Semiring};
 use crate::budget::Meter;
 use crate::forest::span;
 use crate::grouped::Grouped;
-use crate::lcfrs::cfg::{Factors, Pair};
+use crate::lcfrs::cfg::{Factors, Hooks, Pair};
 use crate::lcfrs::input::END;
 
 /// Where a symbol's rows are: their least and greatest widths, and its place in `Chart::rows`. All are 0 if it has none.
@@ -44,6 +44,7 @@ pub(in crate::lcfrs) struct Chart<'a, S: Semiring> {
     pub(super) layers: Vec<Layer>,
     /// The symbols that have rows, in the order in which they got them.
     pub(super) present: Vec<u32>,
+    pub(super) affordable_hooks: Option<&'a Hooks>,
     /// By width from 1, as far as hooks needed them.
     pub(super) hooked: Vec<Hooked<S::Value>>,
     extents: Vec<Extent>,
@@ -149,6 +150,7 @@ impl<'a, S: Semiring> Chart<'a, S> {
             cells: vec![semiring.zero(); (last + 2 * TILE).next_multiple_of(TILE)],
             layers: vec![Layer::default()],
             present: Vec::new(),
+            affordable_hooks: problem.affordable_hooks::<S::Value>(meter),
             hooked: Vec::new(),
             extents: vec![[0; 3]; size],
             rows: vec![0; last + 1],

@@ -7,9 +7,9 @@
 //!
 //! It visits every hook, present or not, in loops that the processor can foresee, and reads its rows in order.
 
-use super::Chart;
 use super::chart::Fresh;
 use super::tiles::{LANES, TILE, add_tile, any, for_tiles, lanes, tile, times};
+use super::{Chart, Problem};
 use crate::Result;
 use crate::algebra::Semiring;
 use crate::budget::Meter;
@@ -45,9 +45,10 @@ impl<S: Semiring> pulp::WithSimd for Store<'_, '_, S> {
         let Self(chart, hooks, width) = self;
         let (mut rows, length) = (vec![0; chart.problem.cfg.size], chart.row_length(width));
         chart.layers[width].rows.iter().for_each(|&(symbol, start)| rows[symbol as usize] = start);
-        let mut cells = vec![chart.semiring.zero(); hooks.stored * length + TILE];
+        let stored = chart.stored(hooks, width);
+        let mut cells = vec![chart.semiring.zero(); stored.len() * length + TILE];
         for_tiles!(true, chart.starts(width), |first, L| {
-            for (hook, row) in hooks.hooks[..hooks.stored].iter().zip(cells.chunks_exact_mut(length)) {
+            for (hook, row) in stored.iter().zip(cells.chunks_exact_mut(length)) {
                 row[first..first + L].as_chunks_mut().0[0] = chart.hook::<L>(hooks, hook, &rows, first);
             }
         });
@@ -68,12 +69,34 @@ impl<S: Semiring> pulp::WithSimd for Join<'_, '_, S> {
     }
 }
 
+impl<'a> Problem<'a> {
+    /// The grammar's hooks, if their rows take about as much room as the symbols' do, or little of the budget.
+    pub(super) fn affordable_hooks<V>(&self, meter: &Meter) -> Option<&'a Hooks> {
+        let length = self.input.last as usize + LANES;
+        self.cfg.hooks.as_ref().filter(|hooks| {
+            let cells = (hooks.stored_wide * length / 2 + hooks.stored).saturating_mul(length);
+            hooks.stored <= 2 * self.cfg.size || cells.saturating_mul(size_of::<V>()) <= meter.memory() / 16
+        })
+    }
+}
+
 impl<'a, S: Semiring> Chart<'a, S> {
     /// The hooks, if they pay at a width before which so many symbols were present.
     #[inline(always)]
     pub(super) fn hooks(&self, present: usize) -> Option<&'a Hooks> {
-        let cfg = self.problem.cfg;
-        cfg.hooks.as_ref().filter(|_| S::DENSE && 4 * present >= cfg.size)
+        self.affordable_hooks.filter(|_| S::DENSE && 4 * present >= self.problem.cfg.size)
+    }
+
+    /// Only in a lattice can a word have another width than 1.
+    #[inline(always)]
+    fn has_words(&self, width: usize) -> bool {
+        !self.leaves_by_width.get(width as u32).is_empty()
+    }
+
+    /// The hooks that have rows at this width.
+    #[inline(always)]
+    pub(super) fn stored<'h>(&self, hooks: &'h Hooks, width: usize) -> &'h [Hook] {
+        &hooks.hooks[..if self.has_words(width) { hooks.stored } else { hooks.stored_wide }]
     }
 
     /// Applies the binary productions. No row of `fresh` may be open yet.
@@ -85,11 +108,11 @@ impl<'a, S: Semiring> Chart<'a, S> {
         meter: &Meter,
     ) -> Result<()> {
         for narrower in self.hooked.len() + 1..width {
-            let cells = hooks.stored * self.row_length(narrower) + TILE;
+            let cells = self.stored(hooks, narrower).len() * self.row_length(narrower) + TILE;
             meter.charge(cells * size_of::<S::Value>() + self.problem.cfg.size * size_of::<u32>())?;
             self.hooked.push(pulp::Arch::new().dispatch(Store(self, hooks, narrower)));
         }
-        meter.tick((hooks.children.len() + hooks.stored * width) * self.starts(width).div_ceil(TILE))?;
+        meter.tick((hooks.children.len() + hooks.stored_wide * width) * self.starts(width).div_ceil(TILE))?;
         fresh.open_all(&self.semiring.zero());
         pulp::Arch::new().dispatch(Join(self, hooks, width, fresh));
         Ok(())
@@ -128,7 +151,7 @@ impl<'a, S: Semiring> Chart<'a, S> {
     ) -> Option<Split<S::Value, L>> {
         let (row, rest) = (self.hooked[own - 1].rows[anchor.symbol as usize] as usize, width - own);
         let (cell, offset) = if anchor.is_right { (row + first + rest, first) } else { (row + first, first + own) };
-        if row == 0 {
+        if row == 0 || !(anchor.has_wide_hooks || self.has_words(rest)) {
             return None;
         }
         // If the compiler knows that the first lane is never masked, it takes the lanes apart in every later loop.
@@ -147,7 +170,7 @@ impl<'a, S: Semiring> Chart<'a, S> {
             for own in self.widths(anchor.symbol, width) {
                 let Some(split) = self.split::<L>(anchor, (own, width), first, &mask) else { continue };
                 let (Hooked { rows, cells }, stride) = (&self.hooked[split.width - 1], self.row_length(split.width));
-                if !anchor.is_stored {
+                if !anchor.is_wide {
                     for hook in of_anchor {
                         let terms = times(semiring, &self.hook(hooks, hook, rows, split.offset), &split.values);
                         add_tile::<L, S>(semiring, heads, hook.head as usize * length, terms);

@@ -13,7 +13,7 @@ impl<S: Semiring<Value: Number>> Backward<'_, '_, S> {
     #[inline(always)]
     pub(super) fn split_hooks(&mut self, hooks: &Hooks, width: usize) -> Result<()> {
         let starts = self.chart.starts(width);
-        self.meter.tick(3 * (hooks.children.len() + hooks.stored * width) * starts.div_ceil(TILE))?;
+        self.meter.tick(3 * (hooks.children.len() + hooks.stored_wide * width) * starts.div_ceil(TILE))?;
         for_tiles!(true, starts, |first, L| self.split_tile::<L>(hooks, width, first));
         Ok(())
     }
@@ -23,7 +23,7 @@ impl<S: Semiring<Value: Number>> Backward<'_, '_, S> {
     pub(super) fn open_hooks(&mut self, hooks: &Hooks, width: usize) {
         let (chart, own) = (self.chart, std::mem::take(&mut self.hooked[width - 1]));
         for_tiles!(true, chart.starts(width), |first, L| {
-            for (hook, row) in hooks.hooks[..hooks.stored].iter().zip(own.chunks_exact(chart.row_length(width))) {
+            for (hook, row) in chart.stored(hooks, width).iter().zip(own.chunks_exact(chart.row_length(width))) {
                 self.open::<L>(hooks, hook, &chart.hooked[width - 1].rows, first, *tile(row, first));
             }
         });
@@ -44,7 +44,7 @@ impl<S: Semiring<Value: Number>> Backward<'_, '_, S> {
                     }
                     let above = *tile::<L, _>(&self.outside, head + first);
                     let (slope, cell) = (times(semiring, &above, &split.values), place * stride + split.offset);
-                    let inside = if anchor.is_stored {
+                    let inside = if anchor.is_wide {
                         add_tile::<L, S>(semiring, &mut self.hooked[split.width - 1], cell, slope);
                         *tile(cells, cell)
                     } else {
