@@ -30,6 +30,8 @@ impl Parameters {
     pub fn step_part(&mut self, part: Range<usize>, rate: f32) {
         /// Keeps the moments from becoming subnormal, which is slow.
         const FLOOR: f32 = 1e-20;
+        /// The share of a weight that a step at the rate 1 takes away (Loshchilov and Hutter 2019).
+        const DECAY: f32 = 0.03;
         let weights = self.weights[part.clone()].iter_mut().zip(&mut self.gradient[part.clone()]);
         let moments = self.mean[part.clone()].iter_mut().zip(&mut self.square[part]);
         pulp::Arch::new().dispatch(
@@ -39,7 +41,7 @@ impl Parameters {
                     let slope = std::mem::take(slope);
                     *mean = 0.9 * *mean + 0.1 * slope + FLOOR;
                     *square = 0.98 * *square + 0.02 * slope * slope + FLOOR;
-                    *weight -= rate * *mean / (square.sqrt() + 1e-4);
+                    *weight -= rate * (*mean / (square.sqrt() + 1e-4) + DECAY * *weight);
                 }
             },
         );

@@ -19,7 +19,7 @@ pub(super) const WIDTH: usize = 96;
 const RARE: f32 = 2.0;
 /// The chances that any feature is hidden, and that nearly all of a word's are.
 const FEATURE_DROPOUT: f32 = 0.2;
-const WORD_DROPOUT: f64 = 0.05;
+const WORD_DROPOUT: f64 = 0.08;
 
 pub(super) struct Embeddings {
     /// Sorted, so that nothing is left of the order of words in the corpus.

@@ -24,12 +24,14 @@ const HIDDEN: usize = 256;
 const KEYS: usize = 64;
 /// The chance that a value is dropped: of a word's embedding or states, and of the hidden layer.
 const DROPOUT: f32 = 0.3;
-const HIDDEN_DROPOUT: f32 = 0.2;
+const HIDDEN_DROPOUT: f32 = 0.25;
 /// The length of the adversarial change to a sentence's embeddings, beside theirs.
-const ADVERSITY: f32 = 0.07;
+const ADVERSITY: f32 = 0.1;
 /// Training leaves a model too sure. With its scores divided by this, the probability of a best parse is about its
 /// chance of being right, on held-out English.
 const TEMPERATURE: f32 = 1.3;
+/// On held-out English, parses are a little better where links count so much more than in training.
+const LINK_BOOST: f32 = 1.5;
 
 pub(super) struct Network {
     layout: Layout,
@@ -178,7 +180,7 @@ impl Network {
             types: dataset.types.iter().map(ToString::to_string).collect(),
             roots: dataset.targets.iter().map(ToString::to_string).collect(),
             type_scale: 1.0 / TEMPERATURE,
-            link_scale: LINK_SCALE / TEMPERATURE,
+            link_scale: LINK_BOOST * LINK_SCALE / TEMPERATURE,
             language: is_english(dataset.forms()).then(|| "en".into()),
             width: WIDTH,
             encoder: None,
