@@ -192,7 +192,7 @@ def main() -> None:
     options.add_argument("names", metavar="NAME", nargs="*", help=f"of {', '.join(benchmarks)}; by default all")
     options.add_argument("--baseline", type=Path, help="the Rust source of a chart that runs as `X inside|best FILE`")
     options.add_argument("--cky", type=Path, help="the same for `X inside|best GRAMMAR SENTENCES`")
-    arguments = options.parse_args()
+    arguments = options.parse_intermixed_args()
     if unknown := set(arguments.names) - set(benchmarks):
         options.error(f"there is no benchmark {unknown.pop()}")
     subprocess.run(["cargo", "build", "--release", "--quiet"], cwd=ROOT, check=True)

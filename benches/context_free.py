@@ -3,9 +3,13 @@
 import gzip
 import json
 import random
+import re
 import time
+from collections import defaultdict
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from harness import SCRATCH, UNDERLINK, cost, parse, race, run, write
 
@@ -85,32 +89,42 @@ def torch_struct(_: Path) -> Lines:
 
 
 def genlm(data: Path) -> Lines:
+    """Its preparation is cubic in the nonterminals, so both get only those of the first sentences' best parses."""
     from genlm.grammar import CFG, EarleyLM, Float
 
     import underlink
 
     path, texts = treebank_grammar(data)
-    words, lines = min(map(str.split, texts), key=len), path.read_text("utf8").splitlines()
-    rules = [line.split(" ") for line in lines if " -> " in line]
-    start = next(line.split()[1] for line in lines if line.startswith("%start"))
+    trees = run(parse("-g", path, "--tokenized", "-i", write("some.txt", texts[:100])))
+    kept, lines = set(re.findall(r"\((\S+) ", trees)), path.read_text("utf8").splitlines()
+    start, bodies = next(line.split()[1] for line in lines if line.startswith("%start")), defaultdict(dict)
+    for head, _, *body, weight in (line.split(" ") for line in lines if " -> " in line):
+        if head in kept and (body[0][0] in "'\"" or kept.issuperset(body)):
+            bodies[head][tuple(body)] = float(weight[1:-1])
+    totals = {head: sum(own.values()) for head, own in bodies.items()}
+    rules = [(weight / totals[head], head, *body) for head, own in bodies.items() for body, weight in own.items()]
+    part = write("part.pcfg", [f"%start {start}", *(f"{head} -> {' '.join(body)} [{w}]" for w, head, *body in rules)])
     theirs = CFG(Float, start, {rule[2] for rule in rules if rule[2][0] in "'\""})
-    for head, _, *body, weight in rules:
-        theirs.add(float(weight[1:-1]), head, *body)
+    for rule in rules:
+        theirs.add(*rule)
     began = time.perf_counter()
     model, middle = EarleyLM(theirs), time.perf_counter()
-    empty, ended = underlink.prefix("", path), time.perf_counter()
-    yield f"preparing the grammar: {middle - began:.1f} s against {ended - middle:.2f} s"
+    empty, ended = underlink.prefix("", part), time.perf_counter()
+    yield f"preparing {len(kept)} nonterminals, {len(rules)} rules: {middle - began:.1f} s against {ended - middle:.2f} s"
+    words = min(map(str.split, texts[:100]), key=len)
     quoted = tuple(f'"{word}"' if "'" in word else f"'{word}'" for word in words)
 
-    def steps() -> None:
-        state = empty
+    def steps(state: Any, method: str) -> None:
         for word in words:
             state = state.advance(word)
-            state.next()
+            getattr(state, method)()
 
-    [slow], [fast] = race(lambda: [model.p_next(quoted[: n + 1]) for n in range(len(words))], rounds=1), race(steps)
-    slow, fast = 1000 * slow / len(words), 1000 * fast / len(words)
-    yield f"a step with all next words: {slow:.0f} ms against {fast:.1f} ms: {slow / fast:.0f} times"
+    [slow] = race(lambda: [model.p_next(quoted[: n + 1]) for n in range(len(words))], rounds=1)
+    yield f"its step with all next words: {1000 * slow / len(words):.0f} ms"
+    for method in "log_weights", "next":
+        fast, whole = race(*(partial(steps, state, method) for state in (empty, underlink.prefix("", path))))
+        ours, on_whole = 1000 * fast / len(words), 1000 * whole / len(words)
+        yield f"ours with {method}: {ours:.1f} ms: {slow / fast:.0f} times; on the whole grammar {on_whole:.1f} ms"
 
 
 def lists(_: Path) -> Lines:
