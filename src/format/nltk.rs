@@ -215,7 +215,8 @@ impl Grammar {
             let advise = |error| if has_inner_apostrophe(&line) { advised(&error, APOSTROPHE) } else { error };
             reader.line(&line, number).map_err(|error| advise(error).on_line(number))?;
         }
-        let first = reader.rules.first().ok_or_else(|| Error::input("the grammar has no rule"))?;
+        let first = reader.rules.first().or(reader.unknown.first());
+        let first = first.ok_or_else(|| Error::input("the grammar has no rule"))?;
         let start = reader.start.take().unwrap_or_else(|| first.lhs().into());
         let weighted = reader.unweighted.len() < reader.rules.len();
         if weighted {

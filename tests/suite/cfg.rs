@@ -293,6 +293,13 @@ fn unknown_words_stand_where_the_rarest_do() {
 }
 
 #[test]
+fn a_grammar_of_only_unknown_words_is_read_back() {
+    let written = Grammar::from_nltk("S -> S S [0]\n%unknown S [0.1]").unwrap().to_nltk().unwrap();
+    let tree = Grammar::from_nltk(&written).unwrap().sentence("wug").unwrap().best().unwrap().unwrap();
+    assert_close(tree.log_weight.exp(), 0.1);
+}
+
+#[test]
 fn a_dense_pcfg_is_its_rules_written_out() {
     let (inner, outer) = (2, 3);
     for_all(20, (vec(-3.0..1.0f64, 50 + 2 + 15), 2..6usize), |(numbers, words)| {
