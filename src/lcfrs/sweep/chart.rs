@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::Problem;
+use super::fresh::Fresh;
 use super::hooked::Hooked;
 use super::product::Product;
 use super::tiles::{LANES, TILE, add_tile, any, for_tiles, lanes, lift_row, scaled, tile};
@@ -50,59 +51,6 @@ pub(in crate::lcfrs) struct Chart<'a, S: Semiring> {
     extents: Vec<Extent>,
     /// For each of those and then each width, the start of a row.
     rows: Vec<u32>,
-}
-
-/// The rows of the width that is being filled. They stay in the cache, and only those that are not zero are kept.
-pub(super) struct Fresh<V> {
-    pub cells: Vec<V>,
-    /// For each symbol, the start of its row, or 0.
-    starts: Vec<u32>,
-    symbols: Vec<u32>,
-    length: usize,
-}
-
-impl<V: Clone> Fresh<V> {
-    #[inline(always)]
-    pub fn row(&mut self, symbol: u32, zero: &V) -> usize {
-        if self.starts[symbol as usize] == 0 {
-            self.open(symbol, zero);
-        }
-        self.starts[symbol as usize] as usize
-    }
-
-    /// Closes the rows that are zero, and sorts the rest.
-    #[inline(always)]
-    fn sift<S: Semiring<Value = V>>(&mut self, semiring: &S) {
-        self.symbols.sort_unstable();
-        let mut kept = 0;
-        for place in 0..self.symbols.len() {
-            let symbol = self.symbols[place];
-            let start = &mut self.starts[symbol as usize];
-            let row = &self.cells[*start as usize..][..self.length];
-            let is_kept = match S::DENSE {
-                true => row.as_chunks::<LANES>().0.iter().fold(false, |found, part| found | any(semiring, part)),
-                false => any(semiring, row),
-            };
-            // Which it is cannot be foreseen, so there is no branch.
-            (*start, self.symbols[kept]) = (*start * u32::from(is_kept), symbol);
-            kept += usize::from(is_kept);
-        }
-        self.symbols.truncate(kept);
-    }
-
-    /// Opens the row of every symbol, in their order.
-    pub fn open_all(&mut self, zero: &V) {
-        self.symbols.extend(0..self.starts.len() as u32);
-        self.starts.iter_mut().zip(0..).for_each(|(start, symbol)| *start = (LANES + symbol * self.length) as u32);
-        self.cells.resize(LANES + self.starts.len() * self.length, zero.clone());
-    }
-
-    #[inline(never)]
-    fn open(&mut self, symbol: u32, zero: &V) {
-        self.starts[symbol as usize] = self.cells.len() as u32;
-        self.symbols.push(symbol);
-        self.cells.resize(self.cells.len() + self.length, zero.clone());
-    }
 }
 
 /// The filling of one width, compiled once for each instruction set and chosen at run time.

@@ -7,7 +7,7 @@
 //!
 //! It visits every hook, present or not, in loops that the processor can foresee, and reads its rows in order.
 
-use super::chart::Fresh;
+use super::fresh::Fresh;
 use super::tiles::{LANES, TILE, add_tile, any, for_tiles, lanes, tile, times};
 use super::{Chart, Problem};
 use crate::Result;

@@ -14,6 +14,7 @@
 //! with little ambiguity, since its memory is quadratic and its time cubic whatever the input.
 
 mod chart;
+mod fresh;
 mod graph;
 mod hooked;
 mod outside;

@@ -1,7 +1,7 @@
 //! The productions of several pairs that have the same heads, applied together as a matrix product.
 
 use super::Chart;
-use super::chart::Fresh;
+use super::fresh::Fresh;
 use super::tiles::{LANES, add_tile, tile};
 use crate::algebra::Semiring;
 use crate::forest::span;
