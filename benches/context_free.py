@@ -110,7 +110,7 @@ def genlm(data: Path) -> Lines:
     began = time.perf_counter()
     model, middle = EarleyLM(theirs), time.perf_counter()
     empty, ended = underlink.prefix("", part), time.perf_counter()
-    yield f"preparing {len(kept)} nonterminals, {len(rules)} rules: {middle - began:.1f} s against {ended - middle:.2f} s"
+    yield f"preparing {len(kept)} nonterminals: {middle - began:.1f} s against {ended - middle:.2f} s"
     words = min(map(str.split, texts[:100]), key=len)
     quoted = tuple(f'"{word}"' if "'" in word else f"'{word}'" for word in words)
 
