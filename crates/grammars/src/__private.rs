@@ -26,6 +26,7 @@ pub use crate::lcfrs::format::pmcfg::rustomata_warning;
 pub use crate::lcfrs::rule::UNKNOWN;
 pub use crate::limits::FILE;
 pub use crate::pregroup::counts::{Counted, EntryCounts, Typed, counted};
+pub use crate::pregroup::dependencies::{Labeller, dependencies};
 pub use crate::pregroup::format::lint::lint as lint_dictionary;
 pub use crate::pregroup::format::pg::{read_entries, read_order};
 pub use crate::pregroup::format::pg_writer::to_pg;
@@ -86,6 +87,9 @@ pub trait Tagging {
     /// Whether a model weighed its links, so that a parse's weight means nothing but beside the others'.
     fn is_scored(&self) -> bool;
     fn set_scored(&mut self);
+    /// Whether a model or a dictionary knows its words' overlinks.
+    fn is_labelled(&self) -> bool;
+    fn set_labeller(&mut self, labeller: Arc<dyn Labeller>);
     /// On tagging it. This counts toward a timeout.
     fn set_time_spent(&mut self, time: Duration);
     fn warn(&mut self, warning: Warning);
@@ -99,6 +103,14 @@ impl Tagging for Sentence {
 
     fn set_scored(&mut self) {
         self.is_scored = true;
+    }
+
+    fn is_labelled(&self) -> bool {
+        self.labeller.is_some()
+    }
+
+    fn set_labeller(&mut self, labeller: Arc<dyn Labeller>) {
+        self.labeller = Some(labeller);
     }
 
     fn set_time_spent(&mut self, time: Duration) {

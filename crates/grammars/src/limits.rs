@@ -55,3 +55,5 @@ pub const RULE_LENGTH: usize = 200;
 pub const ATOMS: usize = 500;
 /// The depth of a reading's λ-term, and of the work to normalise it.
 pub const TERM_DEPTH: usize = 1000;
+/// The number of words in a sentence whose parses get dependencies.
+pub const DEPENDENT_WORDS: usize = 2000;

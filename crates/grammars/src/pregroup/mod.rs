@@ -27,6 +27,7 @@ mod composition;
 mod context_free;
 pub(crate) mod counts;
 mod cure;
+pub(crate) mod dependencies;
 mod derivation;
 mod dictionary;
 mod distinct;
@@ -51,6 +52,7 @@ mod types;
 
 pub use agenda::System;
 pub use composition::CompositionTable;
+pub use dependencies::{Dependencies, Dependency, Overlinks};
 pub use dictionary::{Dictionary, Listed};
 pub(crate) use distinct::{Alternative, Distinct};
 pub use lattice::Lattice;

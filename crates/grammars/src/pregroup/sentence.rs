@@ -4,6 +4,7 @@ use std::str::FromStr;
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::dependencies::Labeller;
 use super::dictionary::Vocabulary;
 use super::link_weights::LinkWeights;
 use super::spelt::Lookup;
@@ -89,6 +90,8 @@ pub struct Sentence {
     pub(super) keeps_choices: bool,
     /// Whether a model weighed its links, so that a parse's weight means nothing but beside the others'.
     pub(crate) is_scored: bool,
+    /// What is known of its words beyond their types.
+    pub(crate) labeller: Option<Arc<dyn Labeller>>,
     /// On tagging it. This counts toward a timeout.
     pub(crate) time_spent: Duration,
     pub(crate) warnings: Vec<Warning>,
@@ -107,6 +110,7 @@ impl Default for Sentence {
             lookup: None,
             keeps_choices: false,
             is_scored: false,
+            labeller: None,
             time_spent: Duration::ZERO,
             warnings: Vec::new(),
         }
