@@ -8,6 +8,7 @@
 
 use std::cmp::{Ordering, Reverse};
 use std::collections::BinaryHeap;
+use std::iter::Take;
 use std::ops::Range;
 
 use hashbrown::HashMap;
@@ -38,6 +39,8 @@ struct Candidate {
 pub(crate) struct Enumeration<G: Scored> {
     graph: G,
     meter: Meter,
+    /// The most edges that are kept of one node.
+    breadth: usize,
     /// The edges of the nodes that were visited, best first, with their regrets.
     edges: Vec<(OrderedFloat<f64>, Choice<G>)>,
     edges_of: HashMap<G::Node, Range<usize>>,
@@ -61,6 +64,7 @@ impl<G: Scored> Enumeration<G> {
         Self {
             graph,
             meter,
+            breadth: usize::MAX,
             edges: Vec::new(),
             edges_of: HashMap::new(),
             candidates: vec![Candidate { parent: 0, deviation: none, loss: 0.0 }],
@@ -69,20 +73,26 @@ impl<G: Scored> Enumeration<G> {
         }
     }
 
+    /// Only the first `most`. None of them takes an edge that so many others of its node come before, so those are not kept.
+    pub fn first(self, most: usize) -> Take<Self> {
+        Self { breadth: most, ..self }.take(most)
+    }
+
     fn expand(&mut self, goal: G::Node, mut candidate: usize) -> Result<(Derivation<G::Rule>, Places)> {
         let mut deviations = Vec::new();
         while candidate != 0 {
             deviations.push(self.candidates[candidate].deviation);
             candidate = self.candidates[candidate].parent;
         }
-        let Self { graph, meter, edges, edges_of, .. } = self;
+        let Self { graph, meter, breadth, edges, edges_of, .. } = self;
         let mut places = Vec::new();
         let derivation = descend::<G>(goal, meter, |node| {
             let range = match edges_of.get(&node) {
                 Some(range) => range.clone(),
                 None => {
-                    let (start, ranked) = (edges.len(), ranked_edges(graph, node));
+                    let (start, mut ranked) = (edges.len(), ranked_edges(graph, node));
                     meter.tick(ranked.len())?;
+                    ranked.truncate(*breadth);
                     meter.reserve(edges, ranked.len())?;
                     meter.charge(2 * size_of::<(G::Node, Range<usize>)>())?;
                     edges.extend(ranked);

@@ -58,8 +58,8 @@ pub trait Scored: Hypergraph + Sized {
         premises.iter().fold(rule.map_or(0.0, |rule| self.rule_score(rule)), |sum, &p| sum + self.score(p))
     }
 
-    /// Derivations without a bound on their number: samples if `listing` wants them, and the scores must then be sums; or
-    /// else the best first, and the scores must be the best.
+    /// Samples without end if `listing` wants them, and the scores must then be sums. Or else the best derivations, as
+    /// many as it wants but at least one, and the scores must be the best.
     fn list<'a>(self, listing: Listing, meter: Meter) -> Parses<'a, Derivation<Self::Rule>>
     where
         Self: Send + 'a,
@@ -68,7 +68,7 @@ pub trait Scored: Hypergraph + Sized {
     {
         match listing {
             Listing::Sample { seed, stream, .. } => Parses::new(Sampler::new(self, seed, stream, meter)),
-            Listing::Best(_) | Listing::All => Parses::new(Enumeration::new(self, meter)),
+            Listing::Best(_) | Listing::All => Parses::new(Enumeration::new(self, meter).first(listing.most().max(1))),
         }
     }
 
