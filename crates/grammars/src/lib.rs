@@ -16,6 +16,7 @@ pub mod pregroup;
 pub mod text;
 
 mod detect;
+mod dual;
 mod lattice;
 mod limits;
 mod lint;

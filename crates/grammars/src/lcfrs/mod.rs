@@ -41,7 +41,7 @@ mod why;
 
 pub use analysis::Analysis;
 pub use by_rule::ByRule;
-pub use dense::{DenseMarginals, DensePcfg, DenseScores};
+pub use dense::{DenseMarginals, DensePcfg, DenseScores, DenseSentence, DenseTree};
 pub use earley::Prefix;
 pub use grammar::Grammar;
 pub use reduct::{Instances, Reduct, ReductMonoid};

@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use hashbrown::HashMap;
 
-use super::{Cfg, Completes, Lift};
+use super::{Cfg, Completes, Given, Lift};
 use crate::algebra::solving::{AsSemiring, Closed, Closure, Operation, Premise, Term, solve_equations};
 use crate::algebra::{Count, Inside, MMonoid, Semiring, Wide};
 use crate::formalism::Meter;
@@ -15,18 +15,23 @@ use crate::{ErrorKind, Result, Weight};
 #[derive(Clone, Copy)]
 pub(in crate::lcfrs) enum Weights<'a> {
     Own(&'a [Rule]),
-    Given(&'a [Weight]),
+    Given(&'a Given),
     Ones,
 }
 
-impl Weights<'_> {
+impl<'a> Weights<'a> {
     #[inline]
     pub fn of(self, rule: Completes) -> Weight {
         match (self, rule) {
             (_, None) | (Self::Ones, _) => Weight::ONE,
             (Self::Own(rules), Some(rule)) => rules[rule as usize].weight,
-            (Self::Given(weights), Some(rule)) => weights[rule as usize],
+            (Self::Given(given), Some(rule)) => given.rules[rule as usize],
         }
+    }
+
+    /// The weights of labelled spans, if they have any.
+    pub fn spans(self) -> &'a [Weight] {
+        if let Self::Given(given) = self { &given.spans } else { &[] }
     }
 
     #[inline]
@@ -45,13 +50,17 @@ pub(in crate::lcfrs) struct Factors<V> {
     pub empty: Vec<V>,
     /// The sum over chains of lifts between nonterminals.
     pub closure: Closure<V>,
-    /// Values that stand in for weights, for the rules that lift one sentence's terminals.
-    pub lexical: HashMap<Completes, V>,
+    /// Values that stand in for weights, for the rules of the lifts that are applied one by one.
+    pub lifts: HashMap<Completes, V>,
+    /// As [`Weights::spans`].
+    pub spans: Vec<V>,
 }
 
 impl<V: Clone + PartialEq> Factors<V> {
     pub fn new<S: Closed<Value = V>>(cfg: &Cfg, weights: Weights<'_>, semiring: &S, meter: &Meter) -> Result<Self> {
-        Self::of_values(cfg, |rule| weights.value(semiring, rule), semiring, meter)
+        meter.charge(weights.spans().len() * size_of::<V>())?;
+        let spans = weights.spans().iter().map(|weight| semiring.apply(weight, &[])).collect();
+        Ok(Self { spans, ..Self::of_values(cfg, |rule| weights.value(semiring, rule), semiring, meter)? })
     }
 
     /// From the value of each rule.
@@ -78,13 +87,13 @@ impl<V: Clone + PartialEq> Factors<V> {
         let hooks = if S::DENSE { cfg.hooks() } else { None };
         let members = hooks.iter().flat_map(|hooks| &hooks.productions);
         let hooked = members.map(|&at| binary[at as usize].clone()).collect();
-        Ok(Self { hooked, binary, empty, closure, lexical: HashMap::new() })
+        Ok(Self { hooked, binary, empty, closure, lifts: HashMap::new(), spans: Vec::new() })
     }
 
-    /// The factor of a lift from a terminal.
+    /// The factor of one lift.
     #[inline]
-    pub fn of_lexical<S: Semiring<Value = V>>(&self, lift: &Lift, weights: Weights<'_>, semiring: &S) -> V {
-        match self.lexical.get(&lift.rule) {
+    pub fn of_lift<S: Semiring<Value = V>>(&self, lift: &Lift, weights: Weights<'_>, semiring: &S) -> V {
+        match self.lifts.get(&lift.rule) {
             Some(own) => lift.with_sibling(own.clone(), semiring, &self.empty),
             None => lift.factor(weights, semiring, &self.empty),
         }

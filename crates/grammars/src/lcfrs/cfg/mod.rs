@@ -5,6 +5,7 @@
 //! not depend on the place, so [`Factors`] sums them once for a grammar and semiring.
 
 mod factors;
+mod given;
 mod hooks;
 
 use std::num::NonZeroU32;
@@ -12,6 +13,7 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 pub(super) use factors::{Cached, Factors, Weights};
+pub(super) use given::Given;
 use hashbrown::HashMap;
 pub(super) use hooks::{Anchor, Hook, Hooks};
 use smallvec::SmallVec;

@@ -10,7 +10,7 @@ use crate::Result;
 use crate::algebra::Semiring;
 use crate::algebra::solving::Schedule;
 use crate::formalism::Meter;
-use crate::lcfrs::cfg::{Factors, Hooks, Pair};
+use crate::lcfrs::cfg::{Factors, Hooks, Pair, Weights};
 use crate::lcfrs::input::END;
 use underlink_core::__private::Grouped;
 
@@ -144,6 +144,7 @@ impl<'a, S: Semiring> Chart<'a, S> {
         if self.hooks(self.present.len()).is_none() {
             for_tiles!(S::DENSE, self.starts(width), |first, L| self.join::<L>(width, first, fresh, meter)?);
         }
+        self.weigh_spans(width, fresh);
         let stages = self.close(fresh);
         fresh.sift(self.semiring);
         Ok(stages)
@@ -165,8 +166,32 @@ impl<'a, S: Semiring> Chart<'a, S> {
                 add(terminal, value.clone());
             }
             for lift in cfg.lifts_from.get(terminal) {
-                add(lift.head, semiring.mul(value, &self.factors.of_lexical(lift, weights, semiring)));
+                add(lift.head, semiring.mul(value, &self.factors.of_lift(lift, weights, semiring)));
             }
+        }
+    }
+
+    /// Multiplies each span by its own weight, where spans have weights.
+    fn weigh_spans(&self, width: usize, fresh: &mut Fresh<S::Value>) {
+        if self.factors.spans.is_empty() {
+            return;
+        }
+        // A copy stays behind the rows, so that a guard sees the values from before too.
+        fresh.cells.extend_from_within(..);
+        for &symbol in &fresh.symbols {
+            self.weigh_row(symbol, width, &mut fresh.cells[fresh.starts[symbol as usize] as usize..]);
+        }
+    }
+
+    /// Multiplies a row of inside or outside weights by the weights of its spans.
+    pub(super) fn weigh_row(&self, symbol: u32, width: usize, row: &mut [S::Value]) {
+        let Weights::Given(given) = self.problem.weights else { return };
+        for (start, value) in row[..self.starts(width)].iter_mut().enumerate() {
+            let Some(factor) = given.place(symbol, start, start + width).and_then(|at| self.factors.spans.get(at))
+            else {
+                return;
+            };
+            *value = self.semiring.mul(value, factor);
         }
     }
 

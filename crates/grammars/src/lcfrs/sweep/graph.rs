@@ -3,7 +3,7 @@
 use smallvec::{SmallVec, smallvec};
 
 use super::{Chart, Problem};
-use crate::algebra::Semiring;
+use crate::algebra::{Semiring, Weight};
 use crate::forest::{Hypergraph, Scored};
 use crate::lcfrs::Step;
 use crate::lcfrs::cfg::{Completes, Lift, Weights};
@@ -20,6 +20,18 @@ impl<'a> Problem<'a> {
     #[inline]
     pub fn step(&self, rule: Completes, start: u32, end: u32) -> Option<Step<'a>> {
         rule.map(|rule| Step { rule: &self.rules[rule as usize], bounds: smallvec![start, end] })
+    }
+
+    /// The weights of a step's rule and of its span.
+    #[inline]
+    pub fn weights_of(&self, step: &Step<'a>) -> [Weight; 2] {
+        match self.weights {
+            Weights::Given(given) if !step.is_of_path() => {
+                let rule = step.rule.index_in(self.rules);
+                [given.rules[rule], given.of_span(rule, step.bounds[0] as usize, step.bounds[1] as usize)]
+            }
+            _ => [step.rule.weight, Weight::ONE],
+        }
     }
 
     /// The premises of a lift, with `child` in its place.
@@ -72,7 +84,7 @@ impl<'a, S: Semiring> Chart<'a, S> {
         mut wanted: impl FnMut([&S::Value; 3]) -> bool,
         mut visit: impl FnMut(Option<&Step<'a>>, &[Node]),
     ) {
-        let Problem { cfg, input, rules, .. } = self.problem;
+        let Problem { cfg, input, rules, weights, .. } = self.problem;
         let Some(rule) = rules.first() else { return };
         let mut step = Step { rule, bounds: smallvec![start, end] };
         let mut visit = |rule: Completes, premises: &[Node]| {
@@ -97,7 +109,8 @@ impl<'a, S: Semiring> Chart<'a, S> {
                 }
             }
         }
-        for lift in cfg.lifts_of.get(symbol).iter().filter(|lift| self.has(lift.child, start, end)) {
+        let exists = |lift: &&Lift| self.has(lift.child, start, end) && !weights.of(lift.rule).is_zero();
+        for lift in cfg.lifts_of.get(symbol).iter().filter(exists) {
             visit(lift.rule, &Problem::lifted(lift, Node::Item(lift.child, start, end), start, end, empty));
         }
     }
@@ -137,7 +150,7 @@ impl<'a, S: Semiring> Hypergraph for Chart<'a, S> {
                 }
             }
             Node::Item(symbol, start, end) => {
-                let exists = |[_, left, right]: [&_; 3]| !self.semiring.is_zero(right) && !self.semiring.is_zero(left);
+                let exists = |values: [&_; 3]| !values.into_iter().rev().any(|value| self.semiring.is_zero(value));
                 self.edges_over_words((symbol, start, end), exists, visit);
             }
         }
@@ -175,11 +188,8 @@ impl<'a, S: Semiring> Scored for Swept<'a, S> {
 
     #[inline]
     fn rule_score(&self, step: &Step<'a>) -> f64 {
-        let Problem { weights, rules, .. } = self.chart.problem;
-        match weights {
-            Weights::Given(given) if step.rule.edge.is_none() => given[step.rule.index_in(rules)].ln(),
-            _ => step.rule.weight.ln(),
-        }
+        let [rule, span] = self.chart.problem.weights_of(step);
+        rule.ln() + span.ln()
     }
 
     #[inline]

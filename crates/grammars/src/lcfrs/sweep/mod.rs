@@ -6,6 +6,8 @@
 //! B(i, j)         ⊢ A(i, j)     by the closure of the lifts
 //! ```
 //!
+//! Where labelled spans have [weights of their own](super::cfg::Given), those come in before the lifts.
+//!
 //! Summing over splits before the rules are applied is from Dunlop, Bodenstab and Roark (2011). Spans are filled by
 //! width, and all the starts of one width together: they meet the same rules, so the vector instructions run across
 //! them, however sparse the grammar is. Where the grammar has fewer [hooks](hooked) than pairs, those take their place.
@@ -20,6 +22,7 @@ mod hooked;
 mod outside;
 mod product;
 mod sentence;
+mod shares;
 mod solver;
 mod stepwise;
 mod sums;
@@ -27,7 +30,8 @@ mod tiles;
 
 pub(super) use chart::Chart;
 pub(super) use graph::{Node, Swept};
-pub(super) use outside::{Expectations, Wanted};
+pub(super) use outside::{Expectations, Rates, Wanted};
+pub(super) use shares::Shares;
 pub(super) use solver::Sweep;
 pub(super) use sums::Summed;
 

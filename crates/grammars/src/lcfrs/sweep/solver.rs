@@ -120,7 +120,7 @@ impl<'a> Problem<'a> {
         let mut factors = Factors::of_values(cfg, value, semiring, meter)?;
         let terminals = self.input.leaves.iter().filter_map(|leaf| cfg.number.get(leaf.terminal as usize));
         for lift in terminals.flat_map(|&terminal| cfg.lifts_from.get(terminal)) {
-            factors.lexical.entry(lift.rule).or_insert_with(|| value(lift.rule));
+            factors.lifts.entry(lift.rule).or_insert_with(|| value(lift.rule));
         }
         Ok(factors.closes_rightly(cfg, value, semiring, meter)?.then_some(factors))
     }

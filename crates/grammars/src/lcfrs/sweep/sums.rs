@@ -68,7 +68,7 @@ impl Semiring for Scaled {
 pub(in crate::lcfrs) enum Summed<'a> {
     Plain(Swept<'a, Scaled>),
     Wide(Swept<'a, Inside>),
-    /// Differences of its logarithms mean nothing, so it gives neither entropy nor samples.
+    /// Differences of its logarithms mean nothing, so it gives no entropy, and samples only by [`Shares`](super::Shares).
     Vast(Chart<'a, VastInside>),
 }
 
@@ -156,7 +156,8 @@ impl<'a> Problem<'a> {
     }
 
     fn log_weights(self) -> impl Iterator<Item = f64> {
-        (0..self.rules.len() as u32).map(move |rule| self.weights.of(Some(rule)).ln())
+        let rules = (0..self.rules.len() as u32).map(move |rule| self.weights.of(Some(rule)));
+        rules.chain(self.weights.spans().iter().copied()).map(Weight::ln)
     }
 
     /// Whether some factors are sums over empty derivations or over cycles.

@@ -5,6 +5,9 @@
 //! overflow, and an underflow changes an expected number by under e^-60. What flows to an absent item is discarded.
 
 mod hooked;
+mod slopes;
+
+pub(in crate::lcfrs) use slopes::Rates;
 
 use super::tiles::{LANES, TILE, add_tile, any, for_tiles, lift_row, tile, times};
 use super::{Chart, Problem, Summed};
@@ -148,6 +151,11 @@ impl<'c, 'a, S: Semiring<Value: Number>> Backward<'c, 'a, S> {
                 }
             }
             self.settle(width)?;
+            if !chart.factors.spans.is_empty() {
+                for &(symbol, row) in &layer.rows {
+                    chart.weigh_row(symbol, width, &mut self.outside[row as usize..]);
+                }
+            }
             self.read_leaves(width)?;
             match chart.hooks(layer.present) {
                 Some(hooks) => self.split_hooks(hooks, width)?,
@@ -186,7 +194,7 @@ impl<'c, 'a, S: Semiring<Value: Number>> Backward<'c, 'a, S> {
         if head == 0 || chart.semiring.is_zero(&child) {
             return Ok(0.0);
         }
-        let factor = lift.factor(chart.problem.weights, chart.semiring, &chart.factors.empty);
+        let factor = chart.factors.of_lift(lift, chart.problem.weights, chart.semiring);
         let count = (self.outside[head + start] * factor * child).float();
         if let Some((sibling, is_first)) = lift.sibling.filter(|_| count != 0.0) {
             let state = if is_first { start } else { start + width };

@@ -1,0 +1,75 @@
+//! How the expectations change with the log weights: both passes again, in [numbers that carry a derivative](crate::dual).
+//!
+//! Where the sum was in plain floats, so is this, with the same potentials and so the same values. Rates are scaled to at
+//! most 1, so a derivative is at most its value times the size of a parse, and the guard leaves room for that.
+
+use std::sync::Arc;
+
+use super::{Backward, Expectations, Wanted};
+use crate::Result;
+use crate::algebra::Semiring;
+use crate::algebra::solving::{Closed, Number};
+use crate::dual::{Dual, Expectation, Tangent, Tangents};
+use crate::formalism::Meter;
+use crate::lcfrs::cfg::{Completes, Factors};
+use crate::lcfrs::sweep::{Chart, Summed};
+
+/// How fast each log weight grows.
+pub(in crate::lcfrs) struct Rates {
+    pub rules: Vec<f64>,
+    /// As the weights of spans, which must be there if these are.
+    pub spans: Vec<f64>,
+    /// By the edges of the lattice.
+    pub edges: Vec<f64>,
+}
+
+impl Summed<'_> {
+    /// The derivative of each expectation. The sum must be finite and not zero. The grammar must have no empty rule and
+    /// no cycle, and the input must be a lattice in which each leaf is one edge.
+    pub fn slopes(&self, mut rates: Rates, meter: &Meter) -> Result<Expectations> {
+        let all = [&mut rates.rules, &mut rates.spans, &mut rates.edges];
+        let sizes = all.iter().flat_map(|own| own.iter()).map(|rate| rate.abs());
+        let unit = sizes.filter(|size| size.is_finite()).fold(f64::MIN_POSITIVE, f64::max);
+        all.into_iter().flatten().for_each(|rate| *rate /= unit);
+        let mut found = match self {
+            Self::Plain(swept) => slopes(&swept.chart, &Tangents, |x, rate| Tangent(x, x * rate), &rates, meter),
+            Self::Wide(swept) => slopes(&swept.chart, &Expectation(*swept.chart.semiring), Dual, &rates, meter),
+            Self::Vast(chart) => slopes(chart, &Expectation(*chart.semiring), Dual, &rates, meter),
+        }?;
+        let (rules, items) = (found.rules.iter_mut().map(|rule| &mut rule.1), found.items.iter_mut());
+        rules.chain(items.map(|item| &mut item.3)).chain(&mut found.edges).for_each(|slope| *slope *= unit);
+        Ok(found)
+    }
+}
+
+/// `growing` makes a value of `semiring` from one of the chart `sums`, and the rate of its logarithm.
+fn slopes<B: Semiring<Value: Copy>, S: Closed<Value: Number>>(
+    sums: &Chart<'_, B>,
+    semiring: &S,
+    growing: impl Fn(B::Value, f64) -> S::Value,
+    rates: &Rates,
+    meter: &Meter,
+) -> Result<Expectations> {
+    let (problem, cfg) = (sums.problem, sums.problem.cfg);
+    let of_rule = |rule: Completes| {
+        growing(problem.weights.value(sums.semiring, rule), rule.map_or(0.0, |rule| rates.rules[rule as usize]))
+    };
+    meter.charge((2 * cfg.rules.len() + rates.spans.len() + sums.leaves.len()) * size_of::<S::Value>())?;
+    let mut factors = Factors::of_values(cfg, of_rule, semiring, meter)?;
+    factors.lifts = cfg.lifts_from.all().iter().map(|lift| (lift.rule, of_rule(lift.rule))).collect();
+    factors.spans = sums.factors.spans.iter().zip(&rates.spans).map(|(&value, &rate)| growing(value, rate)).collect();
+
+    let mut edge_of_leaf = Vec::new();
+    for leaf in 0..sums.leaves.len() as u32 {
+        problem.input.reads(leaf, |step, _| edge_of_leaf.extend(step.and_then(|step| step.rule.edge)));
+    }
+    let leaves =
+        sums.leaves.iter().zip(&edge_of_leaf).map(|(&value, &edge)| growing(value, rates.edges[edge as usize]));
+    let chart = Chart::new(problem, semiring, Arc::new(factors), leaves.collect(), meter)?;
+    let backward = Backward::new(&chart, Wanted { rules: true, items: true }, meter)?;
+    let found = if S::DENSE { pulp::Arch::new().dispatch(backward) } else { backward.run() }?;
+
+    let mut edges = vec![0.0; rates.edges.len()];
+    edge_of_leaf.iter().zip(&found.leaves).for_each(|(&edge, &slope)| edges[edge as usize] = slope);
+    Ok(Expectations { edges, ..found })
+}
