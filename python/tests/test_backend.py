@@ -114,6 +114,22 @@ def test_a_dense_pcfg_counts_its_trees():
         backend.log_partition(scores[0], scores[1], scores[1])
 
 
+def test_a_dense_pcfg_lists_and_draws_the_trees_that_its_brackets_allow():
+    backend, brackets = PcfgBackend(1, 1), np.zeros((2, 4, 4))
+    brackets[:, 1, 2], brackets[:, 1, 3] = -np.inf, 2
+    scores = np.zeros((2, 4, 1)), np.zeros((2, 1, 2, 2)), np.zeros((2, 1)), None, brackets
+    best = backend.k_best(*scores, k=4)
+    assert best.log_weights.tolist() == [[2, 0, 0, -np.inf]] * 2 and backend.best(*scores).trees[0] == best.trees[0][0]
+    first, second = backend.sample(*scores, draws=100, seed=0).trees
+    assert first != second and set(map(tuple, first)) == set(map(tuple, best.trees[0]))
+    with pytest.raises(underlink.InputError, match="span_scores must"):
+        backend.log_partition(*scores[:4], brackets[0])
+    with pytest.raises(underlink.InputError, match="k must"):
+        backend.k_best(*scores, k=-1)
+    with pytest.raises(underlink.LimitError):
+        backend.k_best(*scores, k=10**15)
+
+
 def test_the_least_float_is_a_mask():
     scores = np.array([[[0, np.finfo(np.float64).min], [np.finfo(np.float64).min, -1]]])
     assert Backend(["n", "n.r s"]).log_partition(scores) == pytest.approx([-1])

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
+import numpy as np
 import torch
 from torch.autograd import forward_ad
 
@@ -26,7 +27,7 @@ class Model:
 
     def curvature(self, lengths: Any, scores: list[Any], directions: list[Any]) -> list[Any]:
         """The Hessian times a direction."""
-        raise UnsupportedError("this log partition has no second derivative")
+        raise NotImplementedError
 
 
 def array(tensor: Any) -> Any:
@@ -127,7 +128,12 @@ class _Curvature(_Batched):
     @staticmethod
     def forward(model: Model, memo: None, lengths: Any, *tensors: Any) -> tuple[Any, ...]:
         arrays, half = [*map(array, tensors)], len(tensors) // 2
-        return tuple(_like(tensors[0], each) for each in model.curvature(array(lengths), arrays[:half], arrays[half:]))
+        scores, directions = arrays[:half], arrays[half:]
+        if not all(np.isfinite(direction).all() for direction in directions):
+            # A marginal of 0 stays 0, so it does not matter that a loss such as its logarithm has no slope there.
+            _, marginals = model.gradient(array(lengths), *scores)
+            directions = [np.where(p == 0, 0, direction) for p, direction in zip(marginals, directions, strict=True)]
+        return tuple(_like(tensors[0], each) for each in model.curvature(array(lengths), scores, directions))
 
     @staticmethod
     def backward(ctx: Any, *slopes: Any) -> tuple[Any, ...]:

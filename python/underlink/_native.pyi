@@ -6,7 +6,7 @@ from underlink.errors import Error
 
 _Path: TypeAlias = str | PathLike[str]
 _Batch: TypeAlias = tuple[bytes, int, list[int], bytes | None, int | None, int | None, float | None]
-_Rows: TypeAlias = tuple[tuple[bytes, ...], list[int], int | None, int | None, float | None]
+_Rows: TypeAlias = tuple[list[list[bytes]], int | None, int | None, float | None]
 _Corpora: TypeAlias = tuple[Iterable[object], bool, bool, str | None]
 _Phrases: TypeAlias = tuple[int, float, float, float, float, float]
 _Entries: TypeAlias = Sequence[tuple[str | None, str, float, str | None]]
@@ -115,8 +115,11 @@ class TypeSet:
 class Pcfg:
     def __new__(cls, nonterminals: int, preterminals: int) -> Pcfg: ...
     def log_partition(self, batch: _Rows) -> list[float]: ...
-    def best(self, batch: _Rows) -> list[tuple[float, list[tuple[int, int, int]]] | None]: ...
+    def trees(
+        self, batch: _Rows, most: int, seed: int | None
+    ) -> list[list[tuple[float, list[tuple[int, int, int]]]]]: ...
     def marginals(self, batch: _Rows) -> list[tuple[float, list[bytearray]]]: ...
+    def slopes(self, batch: _Rows, directions: list[list[bytes]]) -> list[tuple[float, list[bytearray]]]: ...
 
 class Prefix:
     length: int

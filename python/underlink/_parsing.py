@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import operator
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypedDict, TypeVar
@@ -92,11 +93,15 @@ def _option(name: str, value: Any) -> object:
     if name == "override":
         load: Any = Grammar.from_dict if isinstance(value, Mapping) else Grammar.open
         return (value if isinstance(value, Grammar) else load(value))._inner
-    if name in ("k", "sample", "seed", "max_memory") and not (hasattr(value, "__index__") and 0 <= value < 2**64):
-        raise InputError(f"{name} must be a whole number from 0 to 2**64 - 1, not {value!r}")
-    if name == "types_per_word" and not (hasattr(value, "__index__") and 1 <= value < 2**64):
-        raise InputError(f"{name} must be a whole number from 1 to 2**64 - 1, not {value!r}")
+    if name in ("k", "sample", "seed", "max_memory", "types_per_word"):
+        return _whole(name, value, least=1 if name == "types_per_word" else 0)
     return _spelt(value) if name in ("target", "engine") else value
+
+
+def _whole(name: str, value: Any, least: int = 0) -> int:
+    if not (hasattr(value, "__index__") and least <= value < 2**64):
+        raise InputError(f"{name} must be a whole number from {least} to 2**64 - 1, not {value!r}")
+    return operator.index(value)
 
 
 def _job(grammar: Any, options: Mapping[str, Any]) -> _native.Job:

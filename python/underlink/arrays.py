@@ -11,10 +11,10 @@ from numpy.typing import ArrayLike, NDArray
 from underlink import _native
 from underlink._grammar import Grammar, _spelt
 from underlink._parsing import _threads
-from underlink._pcfg import PcfgBackend, PcfgBest, PcfgMarginals, _lengths, _scores
+from underlink._pcfg import PcfgBackend, PcfgBest, PcfgMarginals, PcfgTrees, _lengths, _scores
 from underlink.errors import InputError
 
-__all__ = ["Backend", "Best", "Marginals", "PcfgBackend", "PcfgBest", "PcfgMarginals"]
+__all__ = ["Backend", "Best", "Marginals", "PcfgBackend", "PcfgBest", "PcfgMarginals", "PcfgTrees"]
 
 
 class Best(NamedTuple):

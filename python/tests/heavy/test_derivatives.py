@@ -10,10 +10,11 @@ from torch.func import jacfwd, jacrev, jvp, vmap
 
 import underlink
 from underlink.arrays import Backend, PcfgBackend
-from underlink.torch import log_partition, marginals, pcfg_log_partition
+from underlink.torch import log_partition, marginals, pcfg_log_partition, pcfg_marginals
 
 TYPES = ["n", "n n.l", "n.r s n.l", "n.r s", "n.r n"]
 BACKEND = Backend(TYPES, threads=1)
+PCFG = PcfgBackend(2, 2, threads=1)
 POINT = torch.tensor([0.3, -0.7], dtype=torch.float64)
 
 
@@ -47,12 +48,13 @@ def pregroup(function, point):
 
 
 def pcfg(point):
-    return spread(point, 1, 2, 2), spread(point, 1, 1, 3, 3), spread(point, 1, 1)
+    """Two words under either of two nonterminals."""
+    return spread(point, 1, 2, 2), spread(point, 1, 2, 4, 4), spread(point, 1, 2), None, spread(point, 1, 2, 2, 2)
 
 
 def pcfg_scores(point):
-    terms, rules, roots = pcfg(point)
-    return (roots[0, 0] + rules[0, 0, 1:, 1:] + terms[0, 0, :, None] + terms[0, 1]).flatten()
+    terms, rules, roots, _, spans = pcfg(point)
+    return (roots[0] + spans[0, 0, 1])[:, None] + (rules[0, :, 2:, 2:] + terms[0, 0, :, None] + terms[0, 1]).flatten(1)
 
 
 # Ours, the truth, and how many derivatives ours has.
@@ -63,7 +65,12 @@ FUNCTIONS = {
         lambda x: pregroup_scores(x).softmax(0) @ HAS_TYPE[:, 1],
         1,
     ),
-    "pcfg": (lambda x: pcfg_log_partition(PcfgBackend(1, 2), *pcfg(x))[0], lambda x: pcfg_scores(x).logsumexp(0), 1),
+    "pcfg": (lambda x: pcfg_log_partition(PCFG, *pcfg(x))[0], lambda x: pcfg_scores(x).logsumexp((0, 1)), 2),
+    "pcfg_spans": (
+        lambda x: pcfg_marginals(PCFG, *pcfg(x)).spans[0, 0, 1],
+        lambda x: pcfg_scores(x).logsumexp(1).softmax(0),
+        1,
+    ),
 }
 
 

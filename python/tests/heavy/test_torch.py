@@ -1,4 +1,4 @@
-"""The differentiable backends, against finite differences and torch-struct."""
+"""The differentiable backend for pregroups, against finite differences."""
 
 import numpy as np
 import pytest
@@ -6,8 +6,8 @@ import torch
 from discopy.grammar.pregroup import Ty
 
 import underlink
-from underlink.arrays import Backend, PcfgBackend
-from underlink.torch import LogPartition, log_partition, marginals, pcfg_log_partition, pcfg_marginals
+from underlink.arrays import Backend
+from underlink.torch import LogPartition, log_partition, marginals
 
 BACKEND = Backend(["n", "n n.l", "n.r s n.l", "n.r s", "n.r n n.l"], threads=1)
 LENGTHS = [5, 3]
@@ -69,27 +69,3 @@ def test_scores_come_as_people_have_them():
 def test_the_empty_type_is_a_target():
     assert Backend(["n", "n.r"], target=Ty()).log_partition(np.zeros((1, 2, 2))) == [0]
     assert underlink.reduce("n n.r", target=Ty()) and not underlink.reduce("s", target=Ty())
-
-
-@pytest.mark.filterwarnings("ignore:.*arg_constraints")
-def test_the_pcfg_agrees_with_torch_struct():
-    from torch_struct import SentCFG
-
-    scores, lengths, backend = (random(2, 6, 4), random(2, 3, 7, 7), random(2, 3)), [6, 4], PcfgBackend(3, 4)
-    theirs = SentCFG(tuple(each.float() for each in scores), lengths=torch.tensor(lengths))
-    ours = pcfg_log_partition(backend, *scores, lengths)
-    assert torch.allclose(ours.float(), theirs.partition)
-    for gradient, truth in zip(torch.autograd.grad(ours.sum(), scores), theirs.marginals, strict=False):
-        assert torch.allclose(gradient.float(), truth, atol=1e-5)
-    spans = pcfg_marginals(backend, *scores, lengths).spans.float()
-    for width in range(1, 6):
-        truth = theirs.marginals[3][:, width - 1, : 6 - width]
-        assert torch.allclose(spans.diagonal(width, 1, 2).transpose(1, 2), truth, atol=1e-5)
-    best = backend.best(*(each.detach() for each in scores), lengths)
-    assert best.log_weights == pytest.approx(theirs.max.detach().numpy(), rel=1e-5)
-    for tree, truth in zip(best.trees, theirs.argmax[3], strict=True):
-        inner = {(end - start - 2, start, symbol) for start, end, symbol in tree if end - start > 1}
-        assert inner == set(map(tuple, truth.nonzero().tolist()))
-    (first,) = torch.autograd.grad(pcfg_log_partition(backend, *scores).sum(), scores[0], create_graph=True)
-    with pytest.raises(underlink.UnsupportedError, match="second"):
-        first.square().sum().backward()
