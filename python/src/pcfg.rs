@@ -47,7 +47,7 @@ impl Pcfg {
         ask: impl Fn(&DenseSentence<'_>, usize, &Budget) -> Result<T> + Sync,
     ) -> Outcome<Vec<T>> {
         let answer = |row: usize, budget: &Budget| {
-            let sentence = || with_scores(&rows[row], |scores, spans| self.0.sentence(scores, spans));
+            let sentence = || with_scores(&rows[row], |scores, spans| self.0.sentence(scores, spans, budget));
             let answer = catch_panic(|| ask(&sentence()?, row, budget)).flatten();
             answer.map_err(|error| Error::new(error.kind(), format!("sentence {row} of the batch: {error}")))
         };

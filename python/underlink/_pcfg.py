@@ -70,8 +70,8 @@ class PcfgBackend:
     With N nonterminals and T preterminals, `terms` is batch × words × T, `rules` is batch × N × (N + T) × (N + T), and
     `roots` is batch × N. A tree has at least two words. `max_memory` and `timeout` are for one sentence.
 
-    `span_scores` is batch × first word × last word × N, or has no last axis if all nonterminals score alike. A tree gains
-    the score of each of its nodes, so `-inf` forbids a bracket. Only spans of two words or more are read.
+    `span_scores` is batch × first word × last word × N, or has no last axis if all nonterminals score alike. A tree
+    gains the score of each of its nodes, so `-inf` forbids a bracket. Only spans of two words or more are read.
     """
 
     def __init__(

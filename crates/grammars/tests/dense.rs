@@ -50,7 +50,7 @@ impl Case {
 
     fn sentence<'a>(&self, grammar: &'a DensePcfg) -> DenseSentence<'a> {
         let (scores, spans) = self.split(&self.scores);
-        grammar.sentence(scores, Some(spans)).unwrap()
+        grammar.sentence(scores, Some(spans), &Budget::default()).unwrap()
     }
 
     fn subtrees(&self, start: usize, end: usize) -> Vec<Tree> {
@@ -110,7 +110,7 @@ fn for_cases(each: usize, mut check: impl FnMut(&Case, &DenseSentence<'_>, &mut 
     let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
     let forbidden = f64::NEG_INFINITY;
     for (spread, special) in
-        [(2.0, 0.0), (2.0, forbidden), (2.0, -199.0), (199.0, 199.0), (3e3, forbidden), (2.0, MASK)]
+        [(2.0, 0.0), (2.0, forbidden), (2.0, -199.0), (199.0, 199.0), (3e3, forbidden), (2.0, MASK), (900.0, -2e4)]
     {
         for _ in 0..each {
             let case = Case::new(&mut random, spread, special);
@@ -191,9 +191,19 @@ fn the_slopes_of_a_long_sentence_are_finite_differences() {
         [found.terms, found.rules, found.roots, found.spans].concat()
     });
     let (rates, span_rates) = case.split(&rates);
-    let unscored = grammar.sentence(case.split(&scores).0, None).unwrap();
+    let unscored = grammar.sentence(case.split(&scores).0, None, &budget).unwrap();
     let differences = Vec::from_iter(after.iter().zip(before).map(|(after, before)| (after - before) / (2.0 * STEP)));
     assert_all_close(unscored.marginal_slopes(rates, Some(span_rates), &budget).unwrap(), &differences);
+}
+
+#[test]
+fn a_mask_that_a_reward_makes_up_for_still_counts() {
+    let (grammar, budget) = (DensePcfg::new(1, 1).unwrap(), Budget::default());
+    // Of the two trees, one has the rule `0 → 0 1` and the span of the first two words.
+    let scores = DenseScores { terms: &[0.0; 3], rules: &[0.0, -1e9, 0.0, 0.0], roots: &[0.0] };
+    let mut spans = [0.0; 9];
+    spans[1] = 1e9;
+    assert_close(grammar.sentence(scores, Some(&spans), &budget).unwrap().marginals(&budget).unwrap().spans[1], 0.5);
 }
 
 #[test]
@@ -201,9 +211,9 @@ fn bad_scores_and_endless_lists_are_refused() {
     let (grammar, budget) = (DensePcfg::new(1, 1).unwrap(), Budget::default().memory(1 << 20));
     let scores = DenseScores { terms: &[0.0; 2], rules: &[0.0; 4], roots: &[0.0] };
     for spans in [&[0.0; 3][..], &[0.0, f64::NAN, 0.0, 0.0], &[0.0, f64::INFINITY, 0.0, 0.0]] {
-        assert_eq!(grammar.sentence(scores, Some(spans)).unwrap_err().kind(), ErrorKind::Input);
+        assert_eq!(grammar.sentence(scores, Some(spans), &budget).unwrap_err().kind(), ErrorKind::Input);
     }
-    let sentence = grammar.sentence(scores, Some(&[f64::NAN, 1.0, f64::NAN, f64::NAN])).unwrap();
+    let sentence = grammar.sentence(scores, Some(&[f64::NAN, 1.0, f64::NAN, f64::NAN]), &budget).unwrap();
     assert_close(sentence.log_partition(&budget).unwrap(), 1.0);
     let longer = DenseScores { terms: &[0.0; 3], ..scores };
     assert_eq!(sentence.marginal_slopes(longer, None, &budget).unwrap_err().kind(), ErrorKind::Input);

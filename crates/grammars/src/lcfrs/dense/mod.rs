@@ -1,5 +1,6 @@
 //! A PCFG with every binary rule, whose weights come anew with each sentence, as a neural model gives them.
 
+mod masks;
 mod sentence;
 
 pub use sentence::DenseSentence;
@@ -81,22 +82,27 @@ impl DensePcfg {
     ///
     /// `spans` is first words × last words × nonterminals, and a tree gains the score of each of its nodes. So −∞ forbids
     /// a labelled bracket. A nonterminal covers two words or more, and the scores of other spans are not read.
-    pub fn sentence(&self, scores: DenseScores<'_>, spans: Option<&[f64]>) -> Result<DenseSentence<'_>> {
-        DenseSentence::new(self, scores, spans)
+    pub fn sentence(
+        &self,
+        scores: DenseScores<'_>,
+        spans: Option<&[f64]>,
+        budget: &Budget,
+    ) -> Result<DenseSentence<'_>> {
+        DenseSentence::new(self, scores, spans, budget)
     }
 
     /// The log of the summed weight of all trees.
     pub fn log_partition(&self, scores: DenseScores<'_>, budget: &Budget) -> Result<f64> {
-        self.sentence(scores, None)?.log_partition(budget)
+        self.sentence(scores, None, budget)?.log_partition(budget)
     }
 
     /// A best tree.
     pub fn best(&self, scores: DenseScores<'_>, budget: &Budget) -> Result<Option<DenseTree>> {
-        Ok(self.sentence(scores, None)?.trees(Listing::Best(1), budget)?.pop())
+        Ok(self.sentence(scores, None, budget)?.trees(Listing::Best(1), budget)?.pop())
     }
 
     /// The log partition, with the expected count of every rule and labelled span.
     pub fn marginals(&self, scores: DenseScores<'_>, budget: &Budget) -> Result<DenseMarginals> {
-        self.sentence(scores, None)?.marginals(budget)
+        self.sentence(scores, None, budget)?.marginals(budget)
     }
 }

@@ -1,5 +1,6 @@
 //! One sentence's scores as a problem for the sweep, and the sweep's answers as arrays and trees.
 
+use super::masks::Unmasked;
 use super::{DenseMarginals, DensePcfg, DenseScores, DenseTree};
 use crate::forest::Scored;
 use crate::formalism::{Listing, Meter};
@@ -17,7 +18,7 @@ use crate::{Budget, Error, Result, Transition, Weight, WordLattice};
 /// let scores = DenseScores { terms: &[0.0; 3], rules: &[0.0; 4], roots: &[0.0] };
 /// let mut spans = [0.0; 3 * 3];
 /// spans[1] = 2.0; // A reward for the bracket from word 0 to word 1.
-/// let trees = grammar.sentence(scores, Some(&spans))?.trees(Listing::Best(5), &budget)?;
+/// let trees = grammar.sentence(scores, Some(&spans), &budget)?.trees(Listing::Best(5), &budget)?;
 /// assert_eq!(trees.len(), 2);
 /// assert_eq!(trees[0], (2.0, vec![(0, 3, 0), (0, 2, 0), (0, 1, 1), (1, 2, 1), (2, 3, 1)]));
 /// # Ok::<(), Error>(())
@@ -25,10 +26,11 @@ use crate::{Budget, Error, Result, Transition, Weight, WordLattice};
 #[derive(Clone, Debug)]
 pub struct DenseSentence<'a> {
     pcfg: &'a DensePcfg,
-    /// Its arcs are the terms, in their order.
-    lattice: WordLattice,
+    /// A lattice, whose arcs are the terms in their order.
+    sentence: Sentence,
     /// The roots follow the rules.
     given: Given,
+    unmasked: Option<Box<Unmasked<'a>>>,
 }
 
 impl DensePcfg {
@@ -50,7 +52,12 @@ impl DensePcfg {
 }
 
 impl<'a> DenseSentence<'a> {
-    pub(super) fn new(pcfg: &'a DensePcfg, scores: DenseScores<'_>, spans: Option<&[f64]>) -> Result<Self> {
+    pub(super) fn new(
+        pcfg: &'a DensePcfg,
+        scores: DenseScores<'_>,
+        spans: Option<&[f64]>,
+        budget: &Budget,
+    ) -> Result<Self> {
         let &DensePcfg { nonterminals, preterminals, ref grammar } = pcfg;
         let words = pcfg.words(scores, spans)?;
         let names: Vec<String> = (0..preterminals).map(|at| (nonterminals + at).to_string()).collect();
@@ -74,17 +81,20 @@ impl<'a> DenseSentence<'a> {
             rules_a_label: scores.rules.len() / nonterminals,
             label_of: cfg.original[..cfg.nonterminals].iter().map(label).collect(),
         };
-        Ok(Self { pcfg, lattice, given })
+        let unmasked = Unmasked::new(pcfg, scores, spans, budget)?.map(Box::new);
+        Ok(Self { pcfg, sentence: grammar.lattice(&lattice, budget)?, given, unmasked })
     }
 
     /// The log of the summed weight of all trees.
     pub fn log_partition(&self, budget: &Budget) -> Result<f64> {
-        self.solve(budget, |_, problem, meter| Ok(problem.summed(meter)?.log_inside()))
+        Ok(self.summed(&budget.start())?.1.log_inside())
     }
 
     /// The log partition, with the expected count of every rule and labelled span.
     pub fn marginals(&self, budget: &Budget) -> Result<DenseMarginals> {
-        self.tally(budget, |summed, meter| summed.expectations(Wanted { rules: true, items: true }, meter))
+        let meter = &budget.start();
+        let (own, summed) = self.summed(meter)?;
+        own.tally(summed.log_inside(), || summed.expectations(Wanted { rules: true, items: true }, meter), meter)
     }
 
     /// The log partition, with the derivative of each marginal as every score grows at its own rate. That is the Hessian
@@ -97,84 +107,91 @@ impl<'a> DenseSentence<'a> {
     ) -> Result<DenseMarginals> {
         if self.pcfg.words(rates, span_rates)? != self.given.words {
             return Err(Error::input("the rates do not have the sizes of the scores"));
-        } else if let Some(spans) = span_rates.filter(|spans| spans.len() != self.given.spans.len()) {
-            let given = Given { spans: vec![Weight::ONE; spans.len()], ..self.given.clone() };
-            return Self { given, lattice: self.lattice.clone(), ..*self }.marginal_slopes(rates, span_rates, budget);
         }
-        let unless_absent = |(weight, &rate): (&Weight, &f64)| if weight.is_zero() { 0.0 } else { rate };
-        let of_spans = span_rates.unwrap_or_default().iter().chain(std::iter::repeat(&0.0));
-        let of_arc = |arc: Option<u32>| arc.map_or(0.0, |arc| rates.terms[arc as usize]);
-        let rates = Rates {
-            rules: self.given.rules.iter().zip(rates.rules.iter().chain(rates.roots)).map(unless_absent).collect(),
-            spans: self.given.spans.iter().zip(of_spans).map(unless_absent).collect(),
-            edges: self.lattice.edges().all().iter().map(|edge| of_arc(edge.arc)).collect(),
+        let meter = &budget.start();
+        let (own, summed) = self.summed(meter)?;
+        let mut rates = Rates {
+            rules: [rates.rules, rates.roots].concat(),
+            spans: span_rates.unwrap_or_default().to_vec(),
+            arcs: rates.terms.to_vec(),
         };
-        self.tally(budget, |summed, meter| summed.slopes(rates, meter))
+        let arcs = own.sentence.input.lattice.iter().flat_map(|lattice| lattice.arcs()).map(|arc| &arc.weight);
+        let of_spans = own.given.spans.iter().zip(&mut rates.spans);
+        let weighed = own.given.rules.iter().zip(&mut rates.rules).chain(of_spans).chain(arcs.zip(&mut rates.arcs));
+        weighed.filter(|(weight, _)| weight.is_zero()).for_each(|(_, rate)| *rate = 0.0);
+        own.tally(summed.log_inside(), || summed.slopes(rates, meter), meter)
     }
 
     /// The best trees, best first, or independent samples. There are none with no parse.
     pub fn trees(&self, listing: Listing, budget: &Budget) -> Result<Vec<DenseTree>> {
-        self.solve(budget, |_, problem, meter| {
-            let derivations = match listing {
-                Listing::Sample { .. } => match problem.summed(meter)? {
-                    Summed::Plain(swept) => swept.list(listing, meter.scope()),
-                    Summed::Wide(swept) => swept.list(listing, meter.scope()),
-                    Summed::Vast(chart) => {
-                        let draws = Shares(chart).list(listing, meter.scope());
-                        let trees = draws.map(|draw| Ok(self.tree(problem, draw?.rules().flat_map(|rule| &rule.0))));
-                        return kept(trees.take(listing.most()), meter);
-                    }
-                },
-                _ => problem.best(meter)?.list(listing, meter.scope()),
-            };
-            let trees = derivations.map(|derivation| Ok(self.tree(problem, derivation?.rules())));
-            kept(trees.take(listing.most()), meter)
-        })
+        let meter = &budget.start();
+        let (own, derivations) = match listing {
+            Listing::Sample { .. } => match self.summed(meter)? {
+                (own, Summed::Plain(swept)) => (own, swept.list(listing, meter.scope())),
+                (own, Summed::Wide(swept)) => (own, swept.list(listing, meter.scope())),
+                (own, Summed::Vast(chart)) => {
+                    let draws = Shares(chart).list(listing, meter.scope()).take(listing.most());
+                    return kept(draws.map(|draw| Ok(own.tree(draw?.rules().flat_map(|rule| &rule.0)))), meter);
+                }
+            },
+            _ => (self, self.problem(meter)?.best(meter)?.list(listing, meter.scope())),
+        };
+        kept(derivations.take(listing.most()).map(|derivation| Ok(own.tree(derivation?.rules()))), meter)
     }
 
-    /// Runs `ask` on the sweep's problem for these scores.
-    fn solve<T>(&self, budget: &Budget, ask: impl FnOnce(&Sentence, Problem<'_>, &Meter) -> Result<T>) -> Result<T> {
-        let meter = budget.start();
+    fn problem(&self, meter: &Meter) -> Result<Problem<'_>> {
         meter.charge((2 * self.given.rules.len() + self.given.spans.len()) * size_of::<Weight>())?;
-        let sentence = self.pcfg.grammar.lattice(&self.lattice, budget)?;
-        let problem = sentence.problem().ok_or_else(not_context_free)?;
-        ask(&sentence, Problem { weights: Weights::Given(&self.given), ..problem }, &meter)
+        let problem = self.sentence.problem().ok_or_else(not_context_free)?;
+        Ok(Problem { weights: Weights::Given(&self.given), ..problem })
     }
 
-    /// Lays out what `expect` finds in a sum that is not zero.
+    /// The inside weights, and the sentence that they are of: the one without masks, if that will do.
+    fn summed(&self, meter: &Meter) -> Result<(&Self, Summed<'_>)> {
+        if let Some(Unmasked { sentence, enough }) = self.unmasked.as_deref() {
+            let scratch = meter.scope();
+            let summed = sentence.problem(&scratch)?.summed(&scratch)?;
+            if summed.log_inside() > *enough {
+                meter.adopt(&scratch);
+                return Ok((sentence, summed));
+            }
+        }
+        Ok((self, self.problem(meter)?.summed(meter)?))
+    }
+
+    /// Lays out what `expect` finds, unless there is no tree.
     fn tally(
         &self,
-        budget: &Budget,
-        expect: impl FnOnce(&Summed<'_>, &Meter) -> Result<Expectations>,
+        log_partition: f64,
+        expect: impl FnOnce() -> Result<Expectations>,
+        meter: &Meter,
     ) -> Result<DenseMarginals> {
-        self.solve(budget, |sentence, problem, meter| {
-            let (summed, size) = (problem.summed(meter)?, self.pcfg.spans(self.given.words));
-            meter.charge(size.saturating_mul(size_of::<f64>()))?;
-            let log_partition = summed.log_inside();
-            let found = if log_partition.is_finite() { expect(&summed, meter)? } else { Expectations::default() };
-            let (mut rules, mut spans) = (vec![0.0; self.given.rules.len()], vec![0.0; size]);
-            found.rules.iter().for_each(|&(rule, count)| rules[rule as usize] += count);
-            for &(symbol, start, end, count) in &found.items {
-                if let Some(place) = self.given.place(symbol, start as usize, end as usize) {
-                    spans[place] = count;
-                }
+        let size = self.pcfg.spans(self.given.words);
+        meter.charge(size.saturating_mul(size_of::<f64>()))?;
+        let found = if log_partition.is_finite() { expect()? } else { Expectations::default() };
+        let (mut rules, mut spans) = (vec![0.0; self.given.rules.len()], vec![0.0; size]);
+        found.rules.iter().for_each(|&(rule, count)| rules[rule as usize] += count);
+        for &(symbol, start, end, count) in &found.items {
+            if let Some(place) = self.given.place(symbol, start as usize, end as usize) {
+                spans[place] = count;
             }
-            let terms = sentence.arcs(found.edges.into_iter().enumerate());
-            let roots = rules.split_off(rules.len() - self.pcfg.nonterminals);
-            Ok(DenseMarginals { log_partition, terms, rules, roots, spans })
-        })
+        }
+        let terms = self.sentence.arcs(found.edges.into_iter().enumerate());
+        let roots = rules.split_off(rules.len() - self.pcfg.nonterminals);
+        Ok(DenseMarginals { log_partition, terms, rules, roots, spans })
     }
 
-    fn tree<'s, 'p: 's>(&self, problem: Problem<'p>, steps: impl Iterator<Item = &'s Step<'p>>) -> DenseTree {
+    fn tree<'s>(&self, steps: impl Iterator<Item = &'s Step<'s>>) -> DenseTree {
         let (mut log_weight, mut nodes) = (0.0, Vec::new());
         for step in steps {
-            log_weight += problem.weights_of(step).map(Weight::ln).iter().sum::<f64>();
-            let preterminal = |arc: u32| self.pcfg.nonterminals + arc as usize % self.pcfg.preterminals;
-            let symbol = match step.is_of_path() {
-                true => problem.input.edge(step).and_then(|edge| edge.arc).map(preterminal),
-                false => self.given.head(step.rule.index_in(problem.rules)),
-            };
-            nodes.extend(symbol.map(|symbol| (step.bounds[0] as usize, step.bounds[1] as usize, symbol)));
+            let (start, end) = (step.bounds[0] as usize, step.bounds[1] as usize);
+            if let Some(arc) = self.sentence.input.edge(step).and_then(|edge| edge.arc) {
+                log_weight += step.rule.weight.ln();
+                nodes.push((start, end, self.pcfg.nonterminals + arc as usize % self.pcfg.preterminals));
+            } else if !step.is_of_path() {
+                let rule = self.pcfg.grammar.index_of(step.rule);
+                log_weight += self.given.rules[rule].ln() + self.given.of_span(rule, start, end).ln();
+                nodes.extend(self.given.head(rule).map(|head| (start, end, head)));
+            }
         }
         (log_weight, nodes)
     }

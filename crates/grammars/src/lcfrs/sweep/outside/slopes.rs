@@ -17,17 +17,17 @@ use crate::lcfrs::sweep::{Chart, Summed};
 /// How fast each log weight grows.
 pub(in crate::lcfrs) struct Rates {
     pub rules: Vec<f64>,
-    /// As the weights of spans, which must be there if these are.
+    /// Laid out as the weights of spans, or empty.
     pub spans: Vec<f64>,
-    /// By the edges of the lattice.
-    pub edges: Vec<f64>,
+    /// By the arcs of the lattice.
+    pub arcs: Vec<f64>,
 }
 
 impl Summed<'_> {
     /// The derivative of each expectation. The sum must be finite and not zero. The grammar must have no empty rule and
     /// no cycle, and the input must be a lattice in which each leaf is one edge.
     pub fn slopes(&self, mut rates: Rates, meter: &Meter) -> Result<Expectations> {
-        let all = [&mut rates.rules, &mut rates.spans, &mut rates.edges];
+        let all = [&mut rates.rules, &mut rates.spans, &mut rates.arcs];
         let sizes = all.iter().flat_map(|own| own.iter()).map(|rate| rate.abs());
         let unit = sizes.filter(|size| size.is_finite()).fold(f64::MIN_POSITIVE, f64::max);
         all.into_iter().flatten().for_each(|rate| *rate /= unit);
@@ -57,19 +57,22 @@ fn slopes<B: Semiring<Value: Copy>, S: Closed<Value: Number>>(
     meter.charge((2 * cfg.rules.len() + rates.spans.len() + sums.leaves.len()) * size_of::<S::Value>())?;
     let mut factors = Factors::of_values(cfg, of_rule, semiring, meter)?;
     factors.lifts = cfg.lifts_from.all().iter().map(|lift| (lift.rule, of_rule(lift.rule))).collect();
-    factors.spans = sums.factors.spans.iter().zip(&rates.spans).map(|(&value, &rate)| growing(value, rate)).collect();
+    let of_span = |place: usize| sums.factors.spans.get(place).copied().unwrap_or_else(|| sums.semiring.one());
+    let places = 0..sums.factors.spans.len().max(rates.spans.len());
+    factors.spans = places.map(|at| growing(of_span(at), rates.spans.get(at).copied().unwrap_or(0.0))).collect();
 
+    let edges = problem.input.lattice.as_ref().map_or(&[][..], |lattice| lattice.edges().all());
     let mut edge_of_leaf = Vec::new();
     for leaf in 0..sums.leaves.len() as u32 {
         problem.input.reads(leaf, |step, _| edge_of_leaf.extend(step.and_then(|step| step.rule.edge)));
     }
-    let leaves =
-        sums.leaves.iter().zip(&edge_of_leaf).map(|(&value, &edge)| growing(value, rates.edges[edge as usize]));
+    let rate = |edge: u32| edges[edge as usize].arc.map_or(0.0, |arc| rates.arcs[arc as usize]);
+    let leaves = sums.leaves.iter().zip(&edge_of_leaf).map(|(&value, &edge)| growing(value, rate(edge)));
     let chart = Chart::new(problem, semiring, Arc::new(factors), leaves.collect(), meter)?;
     let backward = Backward::new(&chart, Wanted { rules: true, items: true }, meter)?;
-    let found = if S::DENSE { pulp::Arch::new().dispatch(backward) } else { backward.run() }?;
+    let mut found = if S::DENSE { pulp::Arch::new().dispatch(backward) } else { backward.run() }?;
 
-    let mut edges = vec![0.0; rates.edges.len()];
-    edge_of_leaf.iter().zip(&found.leaves).for_each(|(&edge, &slope)| edges[edge as usize] = slope);
-    Ok(Expectations { edges, ..found })
+    found.edges = vec![0.0; edges.len()];
+    edge_of_leaf.iter().zip(&found.leaves).for_each(|(&edge, &slope)| found.edges[edge as usize] = slope);
+    Ok(found)
 }
