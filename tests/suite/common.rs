@@ -2,7 +2,7 @@
 
 use proptest::strategy::Strategy;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
-use underlink::algebra::{Monoid, Semiring};
+use underlink::algebra::{Laws, Monoid, Semiring};
 use underlink::{Answer, Weight};
 
 /// Runs `test` on generated values. The seed is fixed, unless `UNDERLINK_SEED` sets another.
@@ -58,6 +58,25 @@ impl Semiring for Strings {
 
     fn mul(&self, left: &Vec<String>, right: &Vec<String>) -> Vec<String> {
         sorted(left.iter().flat_map(|a| right.iter().map(move |b| format!("{a}{b}"))))
+    }
+}
+
+/// Derivations written out. Each formalism says how its steps are, with what it keeps here.
+pub struct Terms<T>(pub T);
+
+impl<T> Monoid for Terms<T> {
+    type Value = Vec<String>;
+
+    fn zero(&self) -> Vec<String> {
+        Vec::new()
+    }
+
+    fn add(&self, sum: &mut Vec<String>, term: Vec<String>) {
+        Strings.add(sum, term);
+    }
+
+    fn laws(&self) -> Laws {
+        Laws::DISTRIBUTIVE
     }
 }
 

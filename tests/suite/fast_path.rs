@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use underlink::algebra::{Counting, Height, Laws, MMonoid, Monoid, Recognition, Tropical};
+use underlink::algebra::{Counting, Height, MMonoid, Recognition, Tropical};
 use underlink::deduction::{Agenda, Select};
 use underlink::pregroup::{Sentence, Step};
 use underlink::{Budget, Engine, ErrorKind, Grammar, Query};
@@ -11,25 +11,7 @@ use crate::common::*;
 use crate::pregroup::cases;
 
 /// Every derivation, written out. No algebra sees more.
-struct Terms;
-
-impl Monoid for Terms {
-    type Value = Vec<String>;
-
-    fn zero(&self) -> Vec<String> {
-        Vec::new()
-    }
-
-    fn add(&self, sum: &mut Vec<String>, term: Vec<String>) {
-        Strings.add(sum, term);
-    }
-
-    fn laws(&self) -> Laws {
-        Laws::DISTRIBUTIVE
-    }
-}
-
-impl MMonoid<Step> for Terms {
+impl MMonoid<Step> for Terms<()> {
     fn apply(&self, step: &Step, premises: &[&Vec<String>]) -> Vec<String> {
         let extend = |terms: Vec<String>, premise: &&Vec<String>| {
             sorted(terms.iter().flat_map(|term| premise.iter().map(move |own| format!("{term}({own})"))))
@@ -49,14 +31,14 @@ fn linpp_gives_the_derivation_that_the_charts_do() {
             -sentence.evaluate(&Tropical::<f64>::new(), &Query::new()).unwrap(),
             best.unwrap_or(-f64::INFINITY),
         );
-        let terms = match sentence.evaluate(&Terms, &on(Engine::LinPP)) {
+        let terms = match sentence.evaluate(&Terms(()), &on(Engine::LinPP)) {
             Err(error) if error.kind() == ErrorKind::Undecided => return,
             terms => terms.unwrap(),
         };
         found.set(found.get() + terms.len());
-        assert_eq!(terms, sentence.evaluate(&Terms, &on(Engine::Agenda)).unwrap());
-        assert_eq!(terms, sentence.evaluate(&Terms, &on(Engine::Sweep)).unwrap());
-        assert_eq!(terms, sentence.forest(&on(Engine::LinPP)).unwrap().evaluate(&Terms).unwrap());
+        assert_eq!(terms, sentence.evaluate(&Terms(()), &on(Engine::Agenda)).unwrap());
+        assert_eq!(terms, sentence.evaluate(&Terms(()), &on(Engine::Sweep)).unwrap());
+        assert_eq!(terms, sentence.forest(&on(Engine::LinPP)).unwrap().evaluate(&Terms(())).unwrap());
     });
     assert!(found.get() > 50, "{found:?}");
 }

@@ -5,7 +5,7 @@ use std::cell::Cell;
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
-use underlink::algebra::{Best, Count, Counting, Height, Laws, Lift, MMonoid, Monoid};
+use underlink::algebra::{Best, Count, Counting, Height, Lift, MMonoid};
 use underlink::lcfrs::{Grammar, ReductMonoid, Rule, Step, Symbol};
 use underlink::{ErrorKind, Query};
 
@@ -137,25 +137,7 @@ fn generate(grammar: &Grammar, lhs: &str, room: usize, fuel: &mut usize) -> Opti
 }
 
 /// The derivations as terms, which shows what each operation was given.
-struct Terms<'a>(&'a Grammar);
-
-impl Monoid for Terms<'_> {
-    type Value = Vec<String>;
-
-    fn zero(&self) -> Vec<String> {
-        Vec::new()
-    }
-
-    fn add(&self, sum: &mut Vec<String>, term: Vec<String>) {
-        Strings.add(sum, term);
-    }
-
-    fn laws(&self) -> Laws {
-        Laws::DISTRIBUTIVE
-    }
-}
-
-impl MMonoid<Step<'_>> for Terms<'_> {
+impl MMonoid<Step<'_>> for Terms<&Grammar> {
     fn apply(&self, step: &Step<'_>, premises: &[&Vec<String>]) -> Vec<String> {
         assert_eq!(premises.len(), step.rule().premises().len());
         let inner = Strings.apply(&underlink::Weight::ONE, premises);
