@@ -118,7 +118,7 @@ def _pcfg_scores(backend: PcfgBackend, terms: Any, rules: Any, roots: Any, span_
     """All four as tensors, with a score for each labelled span."""
     terms, rules, roots, spans = _floats(terms, rules, roots, 0 if span_scores is None else span_scores)
     spans = spans[..., None] if spans.ndim == 3 else spans
-    size, words, *_ = *terms.shape, 0, 0
+    size, words = (*terms.shape, 0, 0)[:2]
     is_shared = span_scores is None or spans.shape == (size, words, words, 1)
     return [terms, rules, roots, spans.expand(backend._shapes(size, words)[3]) if is_shared else spans]
 
