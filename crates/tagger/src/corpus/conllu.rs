@@ -79,7 +79,7 @@ pub(super) fn read(lines: &[(usize, String)]) -> Result<Tree> {
         words.push(Word { head: head.checked_sub(1), space_after, ..word(&fields) });
         numbers.push(*number);
     }
-    words.iter_mut().for_each(|word| word.object_of.retain(|&verb| verb < numbers.len()));
+    words.iter_mut().for_each(|word| word.further.retain(|arc| arc.0 < numbers.len()));
     for (first, last, form) in written {
         let Some(parts) = words.get(first..=last).filter(|parts| !parts.is_empty() && form != "_") else { continue };
         if String::from_iter(parts.iter().map(|part| part.form.as_str())) != form {
@@ -100,7 +100,11 @@ fn word(fields: &[&str]) -> Word {
         found.is_some_and(|found| found.split(',').any(|value| values.contains(&value)))
     };
     let enhanced = fields.get(8).into_iter().flat_map(|all| all.split('|'));
-    let object_of = enhanced.filter_map(|arc| arc.strip_suffix(":obj")?.parse::<usize>().ok()?.checked_sub(1));
+    let further = enhanced.filter_map(|arc| {
+        let mut parts = arc.split(':');
+        let (head, relation) = (parts.next()?.parse::<usize>().ok()?.checked_sub(1)?, parts.next()?);
+        Some((head, ["obj", "nsubj"].into_iter().find(|known| *known == relation)?))
+    });
     Word {
         form: compose(fields[1]).into(),
         lemma: fields[if fields[2] == "_" { 1 } else { 2 }].to_lowercase(),
@@ -109,7 +113,7 @@ fn word(fields: &[&str]) -> Word {
         relation: fields[7].to_lowercase(),
         is_wh: has("PronType", &["Int", "Rel"]),
         is_finite: has("VerbForm", &["Fin"]),
-        object_of: object_of.collect(),
+        further: further.collect(),
         ..Word::default()
     }
 }

@@ -7,7 +7,8 @@ use serde::Serialize;
 use super::peel;
 use super::tree::Tree;
 use crate::limits::EXAMPLE_WORDS;
-use crate::pregroup::{Parse, Sentence, Type};
+use crate::plumbing::{Labeller, dependencies};
+use crate::pregroup::{Dependencies, Overlinks, Parse, Sentence, Type};
 use crate::{Error, Query, Result};
 
 /// A sentence of a corpus.
@@ -28,6 +29,8 @@ pub struct Example {
     /// Whether the corpus chose the links, and not only the types.
     pub(super) has_links: bool,
     pub(super) tree: Option<Arc<Tree>>,
+    /// Each word's, if there is a tree.
+    pub(crate) overlinks: Vec<Overlinks>,
 }
 
 impl Example {
@@ -49,6 +52,8 @@ impl Example {
             categories: &'a [String],
             #[serde(skip_serializing_if = "Option::is_none")]
             treebank_heads: Option<Vec<Option<usize>>>,
+            #[serde(skip_serializing_if = "Vec::is_empty")]
+            overlinks: Vec<String>,
         }
         let analysis = self.analysis.as_ref().filter(|parse| repair || parse.types == self.types);
         let (types, target) = (analysis.map_or(&self.types, |parse| &parse.types), analysis.map(|parse| &parse.target));
@@ -57,7 +62,24 @@ impl Example {
         let link_weights = links.into_iter().filter(|(i, j)| i != j).map(|(i, j)| (i, j, 2)).collect();
         let treebank_heads = self.tree.as_ref().map(|tree| tree.words.iter().map(|word| word.head).collect());
         let (Self { words, categories, .. }, planar) = (self, analysis.is_some());
-        Record { id: self.line, words, types, target, link_weights, planar, categories, treebank_heads }
+        let overlinks = self.overlinks.iter().map(Overlinks::to_string).collect();
+        Record { id: self.line, words, types, target, link_weights, planar, categories, treebank_heads, overlinks }
+    }
+
+    /// The corpus's own heads, relations and word classes, if it has dependency trees.
+    pub fn treebank(&self) -> Option<Dependencies> {
+        let (words, mut own) = (&self.tree.as_ref()?.words, Dependencies::default());
+        own.heads = words.iter().map(|word| word.head).collect();
+        own.relations = words.iter().map(|word| word.relation.clone()).collect();
+        own.classes = words.iter().map(|word| word.pos.clone()).collect();
+        own.overlinks.clone_from(&self.overlinks);
+        Some(own)
+    }
+
+    /// The dependencies that its [`analysis`](Self::analysis) gives back, if it is a tree's. Where they differ from the
+    /// [`treebank`](Self::treebank)'s, the wires cannot say what the tree does.
+    pub fn round_trip(&self) -> Option<Dependencies> {
+        dependencies(self.analysis.as_ref()?, &Truth(self.treebank()?)).ok()
     }
 
     pub(super) fn from_tagged(number: usize, sentence: &Sentence) -> Result<Self> {
@@ -80,12 +102,13 @@ impl Example {
             analysis,
             has_links: sentence.has_link_weights(),
             tree: None,
+            overlinks: Vec::new(),
         })
     }
 
     pub(super) fn from_tree(line: usize, tree: Tree) -> Result<Self> {
         check_length(tree.words.len())?;
-        let parse = peel::parse(&tree);
+        let (parse, overlinks) = peel::parse(&tree);
         Ok(Self {
             line,
             words: tree.words.iter().map(|word| word.form.clone()).collect(),
@@ -94,6 +117,7 @@ impl Example {
             analysis: Some(parse),
             has_links: true,
             tree: Some(Arc::new(tree)),
+            overlinks,
         })
     }
 
@@ -107,6 +131,24 @@ impl Example {
         parse.types.iter().for_each(|ty| sentence.push("", [ty.clone().into()]));
         sentence.set_targets([parse.target.clone().into()]);
         sentence.parse(&Query::new().best(MOST))?.parses.collect()
+    }
+}
+
+/// Knows each word's overlinks and relation, and no head.
+#[derive(Debug)]
+struct Truth(Dependencies);
+
+impl Labeller for Truth {
+    fn overlinks(&self, word: usize, _: &Type) -> Option<Overlinks> {
+        self.0.overlinks.get(word).cloned()
+    }
+
+    fn relation(&self, _: usize, dependent: usize) -> Option<&str> {
+        self.0.relations.get(dependent).map(String::as_str)
+    }
+
+    fn class(&self, word: usize) -> Option<&str> {
+        self.0.classes.get(word).map(String::as_str)
     }
 }
 

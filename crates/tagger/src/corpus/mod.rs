@@ -6,6 +6,7 @@ mod columns;
 mod conllu;
 mod doubts;
 mod example;
+mod gaps;
 mod labels;
 mod peel;
 pub(crate) mod phrases;
@@ -13,6 +14,8 @@ mod read;
 mod repair;
 mod roles;
 mod scheme;
+mod shape;
+mod sign;
 mod tree;
 mod valency;
 

@@ -109,7 +109,7 @@ impl Reader {
             read = read.iter().map(ccg::with_plain_nouns).collect();
         }
         let (types, analysis) = (read.iter().map(ccg::pregroup_type).collect(), repair::repair(&words, &read)?);
-        Ok(Example { line, words, categories, types, analysis, has_links: false, tree: None })
+        Ok(Example { line, words, categories, types, analysis, has_links: false, tree: None, overlinks: Vec::new() })
     }
 }
 

@@ -1,9 +1,10 @@
 //! What each word of a dependency tree is to a categorial grammar.
 //!
 //! Universal Dependencies hangs function words from content words, and names from their first part. This finds the
-//! role of each dependent, moves the few heads that CCGbank puts elsewhere, pairs fillers with their gaps, and makes
+//! role of each dependent, moves the few heads that CCGbank puts elsewhere, pairs fillers with their [gaps](super::gaps), and makes
 //! the tree projective.
 
+use super::gaps::{Gap, Missing};
 use super::tree::{Tree, Word};
 use super::valency;
 
@@ -28,44 +29,36 @@ pub(super) enum Role {
     Filler,
 }
 
-/// The place that an extracted phrase has left.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Gap {
-    /// The word that lacks an argument.
-    pub site: usize,
-    pub missing: Missing,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Missing {
-    Noun,
-    Place,
-    Property,
-}
-
 /// A projective tree, with a role for each word.
 pub(super) struct Roles {
     pub tree: Tree,
     pub roles: Vec<Role>,
     /// For a filler, the gap in what follows it. For the clause of a free relative, the gap inside it.
     pub gaps: Vec<Option<Gap>>,
+    /// For an object that conjuncts share, the gap in the first.
+    pub shared: Vec<Option<Gap>>,
+    /// For a copula that has become the head, its predicate.
+    pub predicates: Vec<Option<usize>>,
 }
 
 impl Roles {
     pub fn new(tree: &Tree) -> Self {
         let n = tree.words.len();
-        let mut this = Self { tree: tree.clone(), roles: vec![Role::Modifier; n], gaps: vec![None; n] };
+        let (roles, gaps) = (vec![Role::Modifier; n], vec![None; n]);
+        let mut this = Self { tree: tree.clone(), roles, shared: gaps.clone(), gaps, predicates: vec![None; n] };
         (0..n).for_each(|word| this.head_name_by_its_end(word));
         (0..n).for_each(|word| this.raise_how(word));
+        (0..n).for_each(|word| this.join_reciprocal(word));
         this.roles = (0..n).map(|word| this.role(word)).collect();
         (0..n).for_each(|word| this.raise_copula(word));
+        (0..n).for_each(|word| this.find_shared(word));
         (0..n).for_each(|word| this.find_filler(word));
         (0..n).for_each(|word| this.find_bare_gap(word));
         let heads: Vec<_> = this.tree.words.iter().map(|word| word.head).collect();
         this.tree.lift(|word| this.roles[word] == Role::Mute);
         for (word, head) in heads.into_iter().enumerate() {
             if head != this.word(word).head && this.roles[word] != Role::Filler {
-                (this.roles[word], this.gaps[word]) = (this.lifted_role(word), None);
+                (this.roles[word], this.gaps[word], this.shared[word]) = (this.lifted_role(word), None, None);
             }
         }
         (0..n).for_each(|word| this.settle_arguments(word));
@@ -77,7 +70,7 @@ impl Roles {
     }
 
     /// The dependents of `head` that have a role.
-    fn having(&self, head: usize, role: Role) -> impl DoubleEndedIterator<Item = usize> {
+    pub fn having(&self, head: usize, role: Role) -> impl DoubleEndedIterator<Item = usize> {
         self.tree.dependents(head).filter(move |&at| self.roles[at] == role)
     }
 
@@ -85,7 +78,7 @@ impl Roles {
         self.having(head, role).next().is_some()
     }
 
-    fn role(&self, at: usize) -> Role {
+    pub fn role(&self, at: usize) -> Role {
         let word = self.word(at);
         let Some(head) = word.head else { return Role::Complement };
         let owner = self.word(head);
@@ -113,7 +106,7 @@ impl Roles {
         }
     }
 
-    fn related(&self, head: usize, relation: &str) -> Option<usize> {
+    pub fn related(&self, head: usize, relation: &str) -> Option<usize> {
         self.tree.dependents(head).find(|&at| self.word(at).base() == relation)
     }
 
@@ -141,7 +134,7 @@ impl Roles {
             self.tree.promote(last, first, |_| true, "flat");
             let old = self.word(first).clone();
             let new = &mut self.tree.words[last];
-            (new.pos, new.lemma, new.object_of) = (old.pos, old.lemma, old.object_of);
+            (new.pos, new.lemma, new.further) = (old.pos, old.lemma, old.further);
         }
     }
 
@@ -150,6 +143,13 @@ impl Roles {
         let adjective = self.word(at + usize::from(at + 1 < self.roles.len()));
         if self.word(at).is_wh && self.word(at).head == Some(at + 1) && adjective.base() == "amod" {
             self.tree.words[at].head = adjective.head;
+        }
+    }
+
+    /// In "each other", the second word is the noun.
+    fn join_reciprocal(&mut self, at: usize) {
+        if self.word(at).base() == "fixed" && self.word(at).head.is_some_and(|head| self.word(head).pos == "DET") {
+            self.tree.words[at].pos = "PRON".into();
         }
     }
 
@@ -169,6 +169,14 @@ impl Roles {
         let moved: Vec<_> = self.tree.dependents(predicate).filter(|&at| of_clause(at)).collect();
         self.tree.promote(copula, predicate, |at| moved.contains(&at), "xcomp");
         self.roles[copula] = std::mem::replace(&mut self.roles[predicate], Role::Complement);
+        // In "what city is it in", the predicate is the preposition with its gap.
+        if let Some(site) = moved.iter().copied().find(|&at| fronted && self.roles[at] == Role::Adposition) {
+            self.strand(site, copula);
+            (self.roles[site], self.predicates[copula]) = (Role::Complement, Some(site));
+            (self.roles[predicate], self.gaps[predicate]) = (Role::Filler, Some(Gap { site, missing: Missing::Noun }));
+            return;
+        }
+        self.predicates[copula] = Some(predicate);
         let inverted = self.having(copula, Role::Subject).all(|subject| subject > copula);
         let missing = match self.word(predicate) {
             word if word.pos == "ADV" || self.has(predicate, Role::Adposition) => Missing::Place,
@@ -184,63 +192,6 @@ impl Roles {
             self.tree.words[predicate].relation = "nsubj".into();
         } else if fronted {
             (self.roles[predicate], self.gaps[predicate]) = (Role::Filler, Some(Gap { site: copula, missing }));
-        }
-    }
-
-    /// Whether the phrase is, or is specified by, an interrogative or relative word. "What I said" is not.
-    pub fn is_wh_phrase(&self, at: usize) -> bool {
-        if self.word(at).is_wh {
-            return !self.tree.dependents(at).any(|own| self.word(own).relation.ends_with(":relcl"));
-        }
-        let specifies = |own: usize| match self.word(own).base() {
-            "det" | "advmod" | "amod" => own < at,
-            "nmod" => own < at || self.word(own).is_wh,
-            _ => false,
-        };
-        !self.word(at).is_verbal() && self.tree.dependents(at).any(|own| specifies(own) && self.is_wh_phrase(own))
-    }
-
-    fn find_filler(&mut self, at: usize) {
-        let Some(head) = self.word(at).head.filter(|&head| at < head) else { return };
-        let precedes = |role| self.having(head, role).any(|own| own > at);
-        let opens_clause = match self.word(at).base() {
-            "nsubj" => true,
-            "obj" | "iobj" | "xcomp" | "obl" | "advmod" | "nmod" => {
-                self.word(head).is_verbal() || precedes(Role::Subject) || precedes(Role::Auxiliary)
-            }
-            _ => false,
-        };
-        if !opens_clause || self.roles[at] == Role::Filler || !self.is_wh_phrase(at) {
-            return;
-        }
-        let stranded = self.having(at, Role::Adposition).find(|&own| own > head);
-        if let Some(preposition) = stranded {
-            self.tree.words[preposition].head = Some(head);
-            self.tree.words[preposition].relation = "obl".into();
-            self.roles[preposition] = self.role(preposition);
-        }
-        let site = stranded.or(matches!(self.word(at).base(), "obj" | "iobj" | "xcomp").then_some(head));
-        (self.roles[at], self.gaps[at]) = (Role::Filler, site.map(|site| Gap { site, missing: Missing::Noun }));
-    }
-
-    /// The gap of a relative clause with no pronoun: "the book I read", or "what I read".
-    fn find_bare_gap(&mut self, clause: usize) {
-        let Some(noun) = self.word(clause).head.filter(|&noun| noun < clause) else { return };
-        let inside: Vec<_> = (0..self.roles.len()).filter(|&at| self.tree.dominates(clause, at)).collect();
-        let first = inside.iter().copied().find(|&at| self.roles[at] != Role::Mute).unwrap_or(clause);
-        let opener = self.tree.ancestors(first).take_while(|&at| at != clause).last();
-        let filled = opener.is_some_and(|at| self.roles[at] == Role::Filler);
-        if !self.word(clause).relation.ends_with(":relcl") || filled {
-            return;
-        }
-        let is_stranded = |&at: &usize| self.word(at).pos == "ADP" && matches!(self.word(at).base(), "obl" | "nmod");
-        let verb = self.word(noun).object_of.iter().copied().find(|verb| inside.contains(verb));
-        let site = verb.or(inside.iter().copied().find(is_stranded));
-        let gap = site.map(|site| Gap { site, missing: Missing::Noun });
-        if self.word(noun).is_wh {
-            (self.roles[clause], self.gaps[clause]) = (Role::Complement, gap);
-        } else if let Some(opener) = opener.filter(|&at| matches!(self.roles[at], Role::Subject | Role::Subordinator)) {
-            (self.roles[opener], self.gaps[opener]) = (Role::Filler, gap);
         }
     }
 

@@ -17,8 +17,8 @@ pub(super) struct Word {
     /// An interrogative or relative word.
     pub is_wh: bool,
     pub is_finite: bool,
-    /// The words whose object it is in the enhanced graph.
-    pub object_of: Vec<usize>,
+    /// The words whose `obj` or `nsubj` it is in the enhanced graph.
+    pub further: Vec<(usize, &'static str)>,
     pub space_after: bool,
     /// If it begins a contraction that its words do not spell, as "im" for "in dem": that, and its last word.
     pub contraction: Option<(String, usize)>,
@@ -101,7 +101,10 @@ impl Tree {
             words.push(Word { form, space_after, contraction: None, ..self.words[highest].clone() });
         }
         for word in &mut words {
-            word.head.iter_mut().chain(&mut word.object_of).for_each(|at| *at = place_of[*at]);
+            word.head
+                .iter_mut()
+                .chain(word.further.iter_mut().map(|arc| &mut arc.0))
+                .for_each(|at| *at = place_of[*at]);
         }
         Self { words }
     }
@@ -143,8 +146,9 @@ impl Tree {
                 return Word { form, pos: pos.into(), head: main, relation: relation.into(), ..Word::default() };
             }
             let head = old.head.and_then(|head| token_of[head]);
-            let object_of = old.object_of.iter().filter_map(|&verb| token_of[verb]).collect();
-            Word { form, head, object_of, ..old.clone() }
+            let further =
+                old.further.iter().filter_map(|&(verb, relation)| Some((token_of[verb]?, relation))).collect();
+            Word { form, head, further, ..old.clone() }
         };
         Some(Self { words: tokens.iter().enumerate().map(word).collect() }).filter(|tree| tree.fault().is_none())
     }

@@ -13,6 +13,9 @@ const KINDS: [&[&str]; 3] =
 const SHARED: [&str; 12] =
     ["nsubj", "csubj", "obj", "iobj", "xcomp", "ccomp", "obl", "nmod", "amod", "advmod", "advcl", "acl"];
 
+/// Those that say nothing beside the tree's own.
+const UNSHARED: [&str; 5] = ["cc", "conj", "mark", "flat", "dep"];
+
 /// Without its subtype.
 fn base(relation: &str) -> &str {
     relation.split(':').next().unwrap_or(relation)
@@ -32,14 +35,11 @@ pub(super) fn label(tree: &Tree<'_>, types: &[Type], labeller: &dyn Labeller) ->
     let relations: Vec<&str> = tree.heads.iter().enumerate().map(relation).collect();
     let basic = (0..types.len()).filter_map(|word| Some((word, tree.heads[word]?, relations[word])));
     let of_claim = |&Claim { head, dependent, relation, .. }: &Claim<'_>| {
-        // Conjuncts that share a word have it in one role, but for the slots of verbs.
-        let has_slot = KINDS[..2].iter().any(|kind| kind.contains(&base(relation))) || relation == REFERENCE;
-        let guess = labeller.relation(head, dependent);
-        (dependent, head, if has_slot || base(relation) == "obl" { of_slot(relation, guess) } else { relation }.into())
+        (dependent, head, of_slot(relation, labeller.relation(head, dependent)).into())
     };
     let mut arcs: Vec<(usize, usize, String)> = basic.map(|(word, head, name)| (word, head, name.into())).collect();
     let basic = arcs.len();
-    arcs.extend(tree.further.iter().map(of_claim));
+    arcs.extend(tree.further.iter().filter(|claim| !UNSHARED.contains(&claim.relation)).map(of_claim));
     pass_to_antecedents(&mut arcs);
     share_among_conjuncts(&mut arcs, basic);
 

@@ -78,7 +78,11 @@ impl<'a> Tree<'a> {
         let mut between = (head.min(word) + 1..head.max(word)).filter(|&between| is_apart(between));
         let crosses = between.any(|between| !self.dominates(head, between) && !self.dominates(word, between));
         let gain = chance(head).zip(chance(lifted)).map_or(0.0, |(new, old)| new - old);
-        if gain > LET_DOWN && crosses && self.dominates(lifted, head) && !self.dominates(word, head) {
+        // In "how many cats", the adverb bears the phrase's type, and its slot is the noun's.
+        let is_raised = head == word + 1
+            && self.taken[word].is_some_and(|claim| claim.relation == "case")
+            && labeller.relation(head, word) == Some("advmod");
+        if gain > LET_DOWN && (crosses || is_raised) && self.dominates(lifted, head) && !self.dominates(word, head) {
             self.heads[word] = Some(head);
         }
     }
