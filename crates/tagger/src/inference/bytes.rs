@@ -48,7 +48,7 @@ impl<'a> Reader<'a> {
     }
 }
 
-/// The weights of a file of format 2.
+/// The weights of a file of format 2 or 3.
 #[derive(Default)]
 pub(crate) struct Writer(pub Vec<u8>);
 

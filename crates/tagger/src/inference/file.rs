@@ -18,9 +18,9 @@ use crate::pregroup::Entry;
 use crate::{Error, Result, Weight};
 
 const MAGIC: &[u8] = b"underlink model\n";
-const NEWEST: u32 = 2;
+const NEWEST: u32 = 3;
 
-/// The header of format 2.
+/// The header of formats 2 and 3.
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Header {
     /// Types and log weights.
@@ -95,7 +95,9 @@ impl Model {
     }
 
     pub(crate) fn from_weights(header: &Header, weights: &Writer) -> Result<Self> {
-        Self::from_bytes(&assemble(NEWEST, &serde_json::to_vec(header).map_err(damaged)?, &weights.0))
+        // A model with no labels is one of format 2, which more releases open.
+        let version = if header.network.dependencies.is_some() { 3 } else { 2 };
+        Self::from_bytes(&assemble(version, &serde_json::to_vec(header).map_err(damaged)?, &weights.0))
     }
 
     fn from_parts(version: u32, header: &[u8], weights: Cow<'static, [u8]>) -> Result<Self> {

@@ -6,6 +6,7 @@ mod committee;
 mod encoder;
 pub(crate) mod features;
 pub(crate) mod file;
+pub(crate) mod labels;
 pub(crate) mod language;
 pub(crate) mod layer;
 pub(crate) mod lstm;

@@ -1,4 +1,7 @@
-//! The network of format 2: an embedder, bidirectional LSTMs, a hidden layer, and the [outputs](super::outputs).
+//! The network of formats 2 and 3: an embedder, bidirectional LSTMs, a hidden layer, and the
+//! [outputs](super::outputs). Format 3 adds the [labels](super::labels).
+
+use std::sync::Arc;
 
 use hashbrown::HashMap;
 use serde::{Deserialize, Serialize};
@@ -6,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::bytes::{Reader, damaged, read_types};
 use super::encoder::{self, Encoder};
 use super::features::features;
+use super::labels::{self, Inventory};
 use super::layer::{Affine, Quantised, Table};
 use super::lstm::{BiLstm, GATES};
 use super::matrix::{on_one_thread, side_by_side};
@@ -32,6 +36,8 @@ pub(crate) struct Header {
     pub state: usize,
     pub hidden: usize,
     pub keys: usize,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub dependencies: Option<labels::Header>,
 }
 
 enum Embedder {
@@ -49,6 +55,7 @@ pub(super) struct Network {
     lstms: Vec<BiLstm<Quantised>>,
     hidden: Quantised,
     output: Quantised,
+    pub labels: Option<(Arc<Inventory>, Quantised)>,
 }
 
 impl Network {
@@ -72,7 +79,12 @@ impl Network {
         let lstms = (0..header.lstms).map(lstm).collect::<Result<_>>()?;
         let layout = Layout::new(types.len(), keys, roots.len());
         let (hidden, output) = (layer(width + 2 * state, hidden)?, layer(hidden, layout.width)?);
-        Ok(Self { header, types, roots, layout, embedder, lstms, hidden, output })
+        let labels = header.dependencies.as_ref().map(|own| {
+            let inventory = Inventory::new(own, &types)?;
+            layer(header.hidden, inventory.layout.heads.width).map(|layer| (Arc::new(inventory), layer))
+        });
+        let labels = labels.transpose()?;
+        Ok(Self { header, types, roots, layout, embedder, lstms, hidden, output, labels })
     }
 
     /// Whether the word has an embedding of its own.
@@ -92,11 +104,17 @@ impl Network {
     pub fn bytes_a_word(&self) -> usize {
         let Header { width, state, hidden, .. } = self.header;
         let in_lstm = width + (4 + 2 * GATES) * state;
-        size_of::<f32>() * (width + in_lstm.max(2 * hidden + 2 * self.layout.width))
+        let labels = self.labels.as_ref().map_or(0, |(inventory, _)| inventory.layout.heads.width);
+        size_of::<f32>() * (width + in_lstm.max(2 * (hidden + self.layout.width + labels)))
     }
 
-    /// A row of outputs for each word, and what `then` makes of them. There must be a word.
-    pub fn apply<T: Send>(&self, words: &[&str], meter: Meter, then: impl FnOnce(Vec<f32>) -> T + Send) -> Result<T> {
+    /// What `then` makes of a row of outputs for each word, and a row of labels. There must be a word.
+    pub fn apply<T: Send>(
+        &self,
+        words: &[&str],
+        meter: Meter,
+        then: impl FnOnce(Vec<f32>, Vec<f32>) -> T + Send,
+    ) -> Result<T> {
         on_one_thread(move || {
             let embeddings = self.embed(words, &meter)?;
             let mut states: Option<Vec<f32>> = None;
@@ -108,8 +126,10 @@ impl Network {
             drop((embeddings, both));
             hidden.iter_mut().for_each(|unit| *unit = unit.max(0.0));
             let outputs = self.output.apply(&hidden);
-            match outputs.iter().all(|output| output.abs() < 1e6) {
-                true => Ok(then(outputs)),
+            let labels = self.labels.as_ref().map_or(Vec::new(), |(_, layer)| layer.apply(&hidden));
+            let is_in_range = |scores: &[f32]| scores.iter().fold(true, |all, score| all & (score.abs() < 1e6));
+            match is_in_range(&outputs) && is_in_range(&labels) {
+                true => Ok(then(outputs, labels)),
                 false => Err(damaged("its scores are out of range")),
             }
         })

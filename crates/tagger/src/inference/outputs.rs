@@ -67,6 +67,40 @@ impl Layout {
     }
 }
 
+/// The columns of a word's row of labels. It begins as a row of outputs does, with kinds of overlinks for types, and
+/// a dependency tree's heads for parents.
+#[derive(Clone, Debug)]
+pub(crate) struct LabelLayout {
+    /// Its width is that of the whole row.
+    pub heads: Layout,
+    /// The scores of a word's own relation. Twice as many follow: those of a dependent before it, and after it.
+    pub relations: Range<usize>,
+    pub classes: Range<usize>,
+}
+
+impl LabelLayout {
+    pub fn new(kinds: usize, keys: usize, relations: usize, classes: usize) -> Self {
+        let heads = Layout::new(kinds, keys, 1);
+        let (start, width) = (heads.width, heads.width + 3 * relations + classes);
+        Self { heads: Layout { width, ..heads }, relations: start..start + relations, classes: width - classes..width }
+    }
+
+    pub fn kinds(&self) -> Range<usize> {
+        self.heads.types.clone()
+    }
+
+    /// The scores of the relation of a word's dependent on one side.
+    pub fn as_head(&self, is_before: bool) -> Range<usize> {
+        let start = self.relations.end + if is_before { 0 } else { self.relations.len() };
+        start..start + self.relations.len()
+    }
+
+    /// From the rows of an arc's two words.
+    pub fn relation_logits(&self, head: &[f32], dependent: &[f32], is_before: bool) -> Vec<f32> {
+        dependent[self.relations.clone()].iter().zip(&head[self.as_head(is_before)]).map(|(a, b)| a + b).collect()
+    }
+}
+
 /// For each word, the log probability of each parent: the words, and then the targets.
 pub(crate) struct Parents {
     words: usize,

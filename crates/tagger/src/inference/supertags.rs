@@ -1,5 +1,8 @@
 //! From a network's outputs to a sentence for the chart.
 
+use std::sync::Arc;
+
+use super::labels::Labels;
 use super::language::is_plainly_not_english;
 use super::network::Network;
 use super::outputs::{Parents, argmax, beam, log_softmax};
@@ -32,9 +35,11 @@ impl Network {
         let pairs = if count <= LINKED_WORDS { count * count } else { 0 };
         let entries = types_per_word.map_or(0, |types| types.min(self.types.len()));
         meter.afford(count * (self.bytes_a_word() + entries * size_of::<Entry>()) + pairs * 2 * size_of::<Weight>())?;
-        let (mut outputs, parents) = self.apply(&seen, meter.scope(), |outputs| {
+        let places = words.places();
+        let (mut outputs, parents, labels) = self.apply(&seen, meter.scope(), |outputs, labels| {
             let parents = (pairs > 0).then(|| self.layout.parents(&outputs));
-            (outputs, parents)
+            let labels = self.labels.as_ref().map(|(inventory, _)| Labels::new(inventory.clone(), labels, &places));
+            (outputs, parents, labels)
         })?;
 
         let chances = parents.as_ref().map(|parents| self.tempered(parents.targets()));
@@ -59,8 +64,9 @@ impl Network {
         });
         let mut sentence = words.sentence(by_word);
         sentence.set_scored();
+        labels.into_iter().for_each(|labels| sentence.set_labeller(Arc::new(labels)));
         match &parents {
-            Some(parents) => self.weigh_links(parents, &words.places(), &mut sentence)?,
+            Some(parents) => self.weigh_links(parents, &places, &mut sentence)?,
             None => sentence.warn(Warning::new(
                 WarningKind::LongSentence,
                 format!("links are not scored in a sentence of more than {LINKED_WORDS} words; split the text"),

@@ -14,6 +14,8 @@ fn drop_word(sentence: &mut Labelled, place: usize) {
             word.parents.extend(dropped.parents.iter().copied());
         }
         word.parents.iter_mut().filter(|parent| (place..ROOT).contains(parent)).for_each(|parent| *parent -= 1);
+        word.truth = word.truth.filter(|truth| truth.head != place);
+        word.truth.iter_mut().filter(|truth| (place..ROOT).contains(&truth.head)).for_each(|truth| truth.head -= 1);
         word.parents.sort_unstable();
         word.parents.dedup();
     }
@@ -28,7 +30,8 @@ pub(super) fn vary(sentence: &Labelled, random: &mut Pcg64) -> Labelled {
         && last.parents.is_empty()
         && random.random_bool(0.1)
     {
-        sentence.words.pop();
+        let last = sentence.words.len() - 1;
+        drop_word(&mut sentence, last);
     }
     if sentence.words.len() < 12 && random.random_bool(0.08) {
         for place in (0..sentence.words.len() - 1).rev() {

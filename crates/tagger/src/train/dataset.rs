@@ -6,6 +6,7 @@ use std::hash::Hash;
 use hashbrown::HashMap;
 use smallvec::SmallVec;
 
+use super::labels::{Labels, Truth};
 use crate::corpus::Example;
 use crate::formalism::Meter;
 use crate::limits::LABELS;
@@ -21,7 +22,9 @@ const MOST_CATEGORIES: usize = 600;
 pub(super) struct Word {
     pub form: String,
     pub ty: usize,
-    pub category: usize,
+    /// In a corpus of categories, its own; and in a treebank, what its tree says.
+    pub category: Option<usize>,
+    pub truth: Option<Truth>,
     /// The words through which a right parse joins it to the root. A corpus with no links leaves several open.
     pub parents: SmallVec<[usize; 2]>,
     pub is_article: bool,
@@ -39,21 +42,25 @@ pub(super) struct Dataset {
     pub types: Vec<Type>,
     pub targets: Vec<Type>,
     pub categories: usize,
+    pub labels: Labels,
     words: usize,
 }
 
 /// Numbers things in the order in which they are met.
-struct Numbering<T>(Vec<T>, HashMap<T, usize>);
+pub(super) struct Numbering<T> {
+    pub things: Vec<T>,
+    numbers: HashMap<T, usize>,
+}
 
 impl<T: Clone + Eq + Hash> Numbering<T> {
-    fn new() -> Self {
-        Self(Vec::new(), HashMap::new())
+    pub fn new() -> Self {
+        Self { things: Vec::new(), numbers: HashMap::new() }
     }
 
-    fn number(&mut self, thing: &T) -> usize {
-        *self.1.entry(thing.clone()).or_insert_with(|| {
-            self.0.push(thing.clone());
-            self.0.len() - 1
+    pub fn number(&mut self, thing: &T) -> usize {
+        *self.numbers.entry(thing.clone()).or_insert_with(|| {
+            self.things.push(thing.clone());
+            self.things.len() - 1
         })
     }
 }
@@ -83,7 +90,7 @@ fn add_parents(parse: &Parse, words: &mut [Word]) {
 impl Dataset {
     pub fn new(examples: &[Example], meter: &Meter) -> Result<Self> {
         let (mut types, mut targets, mut categories) = (Numbering::new(), Numbering::new(), Numbering::new());
-        let mut sentences = Vec::new();
+        let (mut sentences, mut labels) = (Vec::new(), Labels::new());
         for example in examples {
             let own = example.analysis.as_ref().map_or(&example.types, |parse| &parse.types);
             // `conj` is no type for the parser.
@@ -92,28 +99,35 @@ impl Dataset {
             }
             meter.charge(2 * own.len() * size_of::<Word>())?;
             meter.tick(100 * own.len())?;
+            let tree = example.treebank();
             let word = |((form, category), ty): ((&String, &String), &Type)| Word {
                 form: form.clone(),
                 ty: types.number(ty),
-                category: categories.number(category).min(MOST_CATEGORIES - 1),
+                category: tree.is_none().then(|| categories.number(category).min(MOST_CATEGORIES - 1)),
+                truth: None,
                 parents: SmallVec::new(),
                 is_article: ty.as_str() == "n n.l" && ["the", "a", "an"].iter().any(|a| a.eq_ignore_ascii_case(form)),
             };
             let mut words: Vec<_> = example.words.iter().zip(&example.categories).zip(own).map(word).collect();
+            for (at, word) in words.iter_mut().enumerate() {
+                word.truth = tree.as_ref().map(|tree| labels.truth(tree, at, word.ty));
+            }
             example.readings()?.iter().for_each(|parse| add_parents(parse, &mut words));
             let target = example.analysis.as_ref().map(|parse| targets.number(&parse.target));
             sentences.push(Labelled { words, target });
         }
-        if types.0.len().max(targets.0.len()) > LABELS {
+        if types.things.len().max(targets.things.len()) > LABELS {
             return Err(Error::limit(format!("the corpus has more than {LABELS} distinct types")));
+        } else if labels.most() > LABELS {
+            return Err(Error::limit(format!("the corpus has more than {LABELS} distinct relations or word classes")));
         } else if sentences.is_empty() {
             return Err(Error::input("the corpus has no sentence to learn from"));
-        } else if targets.0.is_empty() {
+        } else if targets.things.is_empty() {
             return Err(Error::input("no sentence of the corpus has a planar analysis"));
         }
         let (words, categories) =
-            (sentences.iter().map(|s| s.words.len()).sum(), categories.0.len().min(MOST_CATEGORIES));
-        Ok(Self { sentences, types: types.0, targets: targets.0, categories, words })
+            (sentences.iter().map(|s| s.words.len()).sum(), categories.things.len().clamp(1, MOST_CATEGORIES));
+        Ok(Self { sentences, types: types.things, targets: targets.things, categories, labels, words })
     }
 
     pub fn words(&self) -> usize {

@@ -24,21 +24,27 @@ const TYPE_MARGIN: f32 = 1.0;
 const LINK_MARGIN: f32 = 0.5;
 
 /// Turns logits into the slopes of the cross-entropy by them, and returns that.
-fn cross_entropy(logits: &mut [f32], right: usize) -> f64 {
+pub(super) fn cross_entropy(logits: &mut [f32], right: usize) -> f64 {
     let chance = Softmax::new_mut(logits).dispatch()[right];
     logits[right] -= 1.0;
     -f64::from(chance.max(f32::MIN_POSITIVE)).ln()
 }
 
 /// Subnormal numbers are slow.
-fn flush(slopes: &mut [f32]) {
+pub(super) fn flush(slopes: &mut [f32]) {
     slopes.iter_mut().for_each(|slope| *slope = if slope.abs() < 1e-9 { 0.0 } else { *slope });
 }
 
 /// Turns the logits of categories into the slopes of their loss, and returns that.
 pub(super) fn category_loss(batch: &[Labelled], logits: &mut [f32], categories: usize) -> f64 {
     let words = batch.iter().flat_map(|sentence| &sentence.words);
-    let loss: f64 = logits.chunks_mut(categories).zip(words).map(|(row, word)| cross_entropy(row, word.category)).sum();
+    let mut loss = 0.0;
+    for (row, word) in logits.chunks_mut(categories).zip(words) {
+        match word.category {
+            Some(category) => loss += cross_entropy(row, category),
+            None => row.fill(0.0),
+        }
+    }
     logits.iter_mut().for_each(|slope| *slope *= AUXILIARY);
     flush(logits);
     f64::from(AUXILIARY) * loss
@@ -78,7 +84,7 @@ pub(super) fn sentence_loss(
 }
 
 /// Undoes [`Layout::parents`].
-fn add_parent_slopes(layout: &Layout, outputs: &[f32], by_parent: &[Vec<f32>], by_output: &mut [f32]) {
+pub(super) fn add_parent_slopes(layout: &Layout, outputs: &[f32], by_parent: &[Vec<f32>], by_output: &mut [f32]) {
     let (count, size) = (by_parent.len(), layout.key.len());
     let scaled: Vec<_> = by_parent.iter().flat_map(|row| &row[..count]).map(|slope| slope * layout.scale()).collect();
     let [queries, keys] = [&layout.query, &layout.key].map(|part| columns(outputs, layout.width, part.clone()));

@@ -1,9 +1,10 @@
-//! Training a model: hashed features of words, two bidirectional LSTMs, and scores of types and links.
+//! Training a model: hashed features of words, two bidirectional LSTMs, and scores of types, links and labels.
 
 mod adam;
 mod augment;
 mod dataset;
 mod embeddings;
+mod labels;
 mod linear;
 mod loss;
 mod lstm;

@@ -17,7 +17,7 @@ use crate::inference::bytes::Writer;
 use crate::inference::file::Header;
 use crate::inference::language::is_english;
 use crate::inference::matrix::{add_to, side_by_side};
-use crate::inference::outputs::Layout;
+use crate::inference::outputs::{LabelLayout, Layout};
 use crate::inference::{Model, network};
 
 const LSTMS: usize = 2;
@@ -40,6 +40,7 @@ pub(super) struct Network {
     lstms: Vec<[Lstm; 2]>,
     hidden: Linear,
     output: Linear,
+    labels: Option<(LabelLayout, Linear)>,
     categories: Linear,
 }
 
@@ -65,13 +66,16 @@ impl Network {
         /// The layers below the outputs, and the passes over a batch.
         const BYTES_BELOW: usize = 32 << 20;
         let layout = Layout::new(dataset.types.len(), KEYS, dataset.targets.len());
-        meter.charge(BYTES_BELOW + 2 * (layout.width + dataset.categories) * HIDDEN * Parameters::BYTES_A_WEIGHT)?;
+        let labels = dataset.labels.layout();
+        let outputs = layout.width + dataset.categories + labels.as_ref().map_or(0, |own| own.heads.width);
+        meter.charge(BYTES_BELOW + 2 * outputs * HIDDEN * Parameters::BYTES_A_WEIGHT)?;
         let inputs = |depth| if depth == 0 { WIDTH } else { 2 * STATE };
         Ok(Self {
             embeddings: Embeddings::new(dataset, random, meter)?,
             lstms: (0..LSTMS).map(|depth| [false, true].map(|back| Lstm::new(inputs(depth), back, random))).collect(),
             hidden: Linear::new(WIDTH + 2 * STATE, HIDDEN, random),
             output: Linear::new(HIDDEN, layout.width, random),
+            labels: labels.map(|own| (own.clone(), Linear::new(HIDDEN, own.heads.width, random))),
             categories: Linear::new(HIDDEN, dataset.categories, random),
             layout,
         })
@@ -117,10 +121,19 @@ impl Network {
         let (losses, by_output): (Vec<f64>, Vec<Vec<f32>>) =
             batch.par_iter().zip(&sentences).map(loss).collect::<Result<_>>()?;
         let mut by_category = self.categories.forward(&pass.hidden);
-        let auxiliary = category_loss(batch, &mut by_category, dataset.categories);
+        let mut auxiliary = category_loss(batch, &mut by_category, dataset.categories);
 
         let mut by_hidden = self.output.backward(&pass.hidden, &by_output.concat());
         add_to(&mut by_hidden, &self.categories.backward(&pass.hidden, &by_category));
+        if let Some((layout, layer)) = &mut self.labels {
+            let (outputs, width) = (layer.forward(&pass.hidden), layout.heads.width);
+            let loss = |(sentence, words): (&Labelled, &Range<usize>)| {
+                dataset.labels.loss(layout, sentence, &outputs[words.start * width..words.end * width])
+            };
+            let (losses, slopes): (Vec<f64>, Vec<Vec<f32>>) = batch.par_iter().zip(&sentences).map(loss).collect();
+            auxiliary += losses.iter().sum::<f64>();
+            add_to(&mut by_hidden, &layer.backward(&pass.hidden, &slopes.concat()));
+        }
         Ok((auxiliary + losses.iter().sum::<f64>(), self.backward(&pass, by_hidden)))
     }
 
@@ -162,7 +175,8 @@ impl Network {
     /// In the order of the file, and then the layer that the file lacks.
     fn layers(&mut self) -> Vec<&mut Linear> {
         let recurrent = self.lstms.iter_mut().flatten().flat_map(|lstm| [&mut lstm.from_input, &mut lstm.from_state]);
-        recurrent.chain([&mut self.hidden, &mut self.output, &mut self.categories]).collect()
+        let labels = self.labels.iter_mut().map(|(_, layer)| layer);
+        recurrent.chain([&mut self.hidden, &mut self.output]).chain(labels).chain([&mut self.categories]).collect()
     }
 
     /// Moves the weights against the gradient, and clears that.
@@ -189,6 +203,7 @@ impl Network {
             state: STATE,
             hidden: HIDDEN,
             keys: KEYS,
+            dependencies: self.labels.is_some().then(|| dataset.labels.header(dataset.types.len())),
         };
         let targets = network.roots.iter().map(|root| (root.clone(), 0.0)).collect();
         Model::from_weights(&Header { targets, network }, &writer)
@@ -213,14 +228,16 @@ mod tests {
 
     #[test]
     fn the_gradient_is_a_finite_difference() {
-        let text = "Ann|NP sees|(S\\NP)/NP old|N/N cats|N here|NP\\NP\nAnn|NP runs|S\\NP\ncats|N";
+        let text = "Ann|NP sees|(S\\NP)/NP old|N/N cats|N here|NP\\NP\n\n\
+            1\tAnn\t_\tPROPN\t_\t_\t0\troot\t_\t_\n2\tLee\t_\tPROPN\t_\t_\t1\tflat\t_\t_\n\n\
+            1\told\t_\tADJ\t_\t_\t2\tamod\t_\t_\n2\tcats\t_\tNOUN\t_\t_\t0\troot\t_\t_";
         let examples: Vec<_> = read_corpus(Lines::new(Cursor::new(text)).unwrap()).map(Result::unwrap).collect();
         let meter = Budget::default().start();
         let dataset = Dataset::new(&examples, &meter).unwrap();
         let mut network = Network::new(&dataset, &mut random(0, 0), &meter).unwrap();
         // No small step turns a hidden unit on or off.
         network.hidden.biases.weights = [2.0, -2.0].repeat(HIDDEN / 2);
-        let embeddings: Vec<_> = (0..8 * WIDTH).map(|n| ((n * n) as f64).sin() as f32).collect();
+        let embeddings: Vec<_> = (0..9 * WIDTH).map(|n| ((n * n) as f64).sin() as f32).collect();
         let learn = |network: &mut Network| {
             network.learn(&dataset, &dataset.sentences, embeddings.clone(), false, &mut random(1, 0)).unwrap().0
         };
