@@ -16,6 +16,7 @@ pub use crate::lambek::frame::Frame;
 use crate::lambek::{Category, Lexicon};
 pub use crate::lattice::format::looks_like_openfst;
 pub use crate::lcfrs::format::discodop::read_discodop;
+pub use crate::lcfrs::format::gbnf::read_gbnf;
 pub use crate::lcfrs::format::gr::read_gr;
 pub use crate::lcfrs::format::jsgf::read_jsgf;
 pub use crate::lcfrs::format::jsgf::syntax::declared_encoding;

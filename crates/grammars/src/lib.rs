@@ -28,6 +28,11 @@ pub use underlink_core::{
     Result, Unknown, Warning, WarningKind, Weight, Why, algebra, deduction, forest, formalism,
 };
 
+/// A grammar as the guide of a language model: which of its tokens may come next, and with what weight.
+pub mod tokens {
+    pub use crate::lcfrs::tokens::{Matcher, Vocabulary};
+}
+
 /// Readers of word lattices and tagged sentences. A grammar is read by its own type.
 pub mod format {
     pub use crate::lattice::format::{

@@ -14,6 +14,8 @@ pub const ORDERED_TYPES: usize = 2_000;
 pub const LINE: usize = 64 << 20;
 /// The bytes in a grammar or model, once it is decompressed and decoded.
 pub const FILE: usize = 128 << 20;
+/// The number of tokens in a vocabulary.
+pub const TOKENS: usize = 16_000_000;
 /// The number of words in a sentence.
 const WORDS: usize = 2_000_000;
 

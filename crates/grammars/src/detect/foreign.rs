@@ -11,7 +11,6 @@ const AS_LAMBEK: &str = "write it as a .lambek file, with `%notation ccg`, `%tar
 /// Why the format with this extension is refused, if it is a known one.
 pub fn refusal(extension: &str) -> Option<Error> {
     let (what, advice) = match extension {
-        "gbnf" => ("a GBNF grammar", AS_CFG),
         "bnf" => ("a BNF grammar", AS_CFG),
         "lark" => ("a Lark grammar", AS_CFG),
         "grxml" => ("an SRGS grammar", AS_CFG),
@@ -37,8 +36,6 @@ pub fn foreign_format(text: &str) -> Option<&'static str> {
         Some("grxml")
     } else if first.starts_with(":-") {
         Some("ccg")
-    } else if defined.is_some_and(is_name) {
-        Some("gbnf")
     } else if defined.is_some_and(|name| name.starts_with('<')) {
         Some("bnf")
     } else {

@@ -2,6 +2,7 @@
 
 pub(crate) mod foreign;
 
+use crate::lcfrs::format::gbnf::is_gbnf;
 use crate::lcfrs::format::gr::is_gr;
 use crate::lcfrs::format::jsgf::syntax::is_jsgf;
 use crate::lcfrs::format::nltk_printed::printed_start;
@@ -22,6 +23,8 @@ pub fn likely_format(text: &str) -> Option<&'static str> {
         return Some("pmcfg");
     } else if is_jsgf(text) {
         return Some("jsgf");
+    } else if is_gbnf(text) {
+        return Some("gbnf");
     }
     let is_lambek = |(_, line)| match read_line(line) {
         Ok(Line::Entry(_, rest) | Line::Directive("%target" | "%unknown", rest)) => {

@@ -22,7 +22,7 @@ pub struct Analysis {
     pub rules: usize,
     /// The number of nonterminals that have rules.
     pub nonterminals: usize,
-    /// The number of listed words.
+    /// The number of listed words, or of classes of characters.
     pub words: usize,
     /// The most components of a nonterminal: 1 for a CFG.
     pub fan_out: usize,
@@ -50,19 +50,25 @@ fn sorted<'a>(names: impl Iterator<Item = &'a str>) -> Vec<String> {
 }
 
 impl Grammar {
-    /// The summed weight of all derivations of each symbol of the tables.
+    /// The summed weight of all derivations of each symbol of the tables. Each character of a class weighs 1.
     pub(super) fn totals(&self, meter: &Meter) -> Result<Vec<Wide>> {
         let (tables, weights) = (&*self.tables, Weights::Own(self.rules()));
         let (productions, given) = (tables.productions().collect::<Vec<_>>(), self.given());
         let productive = derivable(&productions, given.clone());
         // The rules with no nonterminal are summed here, so that the system does not grow with the lexicon.
         let mut constants: Vec<Wide> = given.iter().map(|&given| if given { Wide::ONE } else { Wide::ZERO }).collect();
+        for (class, characters) in tables.characters.iter().flat_map(|characters| &characters.classes) {
+            constants[*class as usize] = Wide::new(characters.size().into());
+        }
         let mut terms: Vec<Term<'_, Weight, Wide>> = Vec::new();
         for (production, arity) in
             productions.iter().filter(|(p, _)| p.premises.iter().all(|&s| productive[s as usize]))
         {
-            let (head, weight) = (production.head as usize, weights.value(&Inside, production.rule));
-            let unknowns = production.premises[..*arity].iter().map(|&s| s as usize).filter(|&symbol| !given[symbol]);
+            let (head, premises) =
+                (production.head as usize, production.premises[..*arity].iter().map(|&s| s as usize));
+            let sizes = premises.clone().filter(|&symbol| given[symbol]).map(|terminal| constants[terminal]);
+            let weight = sizes.fold(weights.value(&Inside, production.rule), |weight, size| weight * size);
+            let unknowns = premises.filter(|&symbol| !given[symbol]);
             match unknowns.clone().next() {
                 None => constants[head] += weight,
                 Some(_) => {
@@ -142,7 +148,7 @@ impl Grammar {
         Ok(Analysis {
             rules: self.rules().iter().filter(|rule| !is_helper(rule.lhs())).count(),
             nonterminals: defined().filter(|&symbol| !label(symbol).is_some_and(is_helper)).count(),
-            words: tables.words().count(),
+            words: tables.characters.as_ref().map_or(tables.words().count(), |characters| characters.classes.len()),
             fan_out: self.rules().iter().map(|rule| rule.components.len()).max().unwrap_or(1),
             undefined,
             unreachable: names(&mut defined().filter(|&symbol| !reached[symbol])),

@@ -9,9 +9,10 @@ use std::sync::OnceLock;
 use hashbrown::HashMap;
 use smol_str::SmolStr;
 
+use super::characters::Characters;
 use super::{Rule, Symbol, UNKNOWN};
-use crate::limits::RULE_LENGTH;
-use crate::text::Speller;
+use crate::limits::{RULE_LENGTH, check_words};
+use crate::text::{Speller, Token};
 use crate::{Error, Result};
 use underlink_core::__private::quote;
 
@@ -60,6 +61,8 @@ pub(super) struct Uses {
 pub(crate) struct Tables {
     pub(super) rules: Vec<Rule>,
     pub(crate) terminals: HashMap<SmolStr, u32>,
+    /// If its terminals are classes of characters.
+    pub(super) characters: Option<Characters>,
     pub(super) nonterminals: HashMap<SmolStr, u32>,
     pub(super) symbols: Vec<Uses>,
     pub(super) shapes: Vec<Shape>,
@@ -96,7 +99,8 @@ impl Tables {
         }
         let widest = compiler.tables.symbols.iter().map(|uses| uses.fan_out).max().unwrap_or(1);
         let contracting = rules.iter().all(|rule| rule.weight.ln() <= 0.0);
-        Ok(Self { rules, widest, contracting, ..compiler.tables })
+        let characters = Characters::new(compiler.tables.terminals.iter());
+        Ok(Self { rules, widest, contracting, characters, ..compiler.tables })
     }
 
     /// The symbol of a nonterminal that has a rule.
@@ -104,14 +108,39 @@ impl Tables {
         self.nonterminals.get(name).copied().filter(|&symbol| self.symbols[symbol as usize].defined)
     }
 
-    /// The symbol of a word, or else that of all unknown words if they have rules.
-    pub(super) fn terminal(&self, word: &str) -> Option<u32> {
-        self.terminals.get(word).or_else(|| self.terminals.get(UNKNOWN)).copied()
+    /// The symbol of a word, or else that of all unknown words if they have rules. A character has those of its classes,
+    /// in order.
+    pub(super) fn terminals_of(&self, word: &str) -> &[u32] {
+        match &self.characters {
+            Some(characters) => characters.terminals(word),
+            None => self.terminals.get(word).or_else(|| self.terminals.get(UNKNOWN)).map_or(&[], std::slice::from_ref),
+        }
     }
 
-    /// The words that it lists, in no order.
+    /// The words of a text, or its characters.
+    pub(super) fn split(&self, text: &str) -> Result<Vec<Token>> {
+        match self.characters {
+            Some(_) => self.exact([text]),
+            None => Token::split(text, |word| self.terminals.contains_key(word)),
+        }
+    }
+
+    /// Words as they stand, or their characters, whose accents are not composed.
+    pub(super) fn exact(&self, words: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Vec<Token>> {
+        if self.characters.is_none() {
+            return Token::exact(words);
+        }
+        let mut tokens = Vec::new();
+        for word in words {
+            check_words(tokens.len() + word.as_ref().chars().count())?;
+            tokens.extend(word.as_ref().chars().map(|c| Token { text: c.into(), key: c.into() }));
+        }
+        Ok(tokens)
+    }
+
+    /// The words that it lists, in no order. A class is none.
     pub(super) fn words(&self) -> impl Iterator<Item = &str> {
-        self.terminals.keys().map(SmolStr::as_str).filter(|&word| word != UNKNOWN)
+        self.terminals.keys().map(SmolStr::as_str).filter(|&word| word != UNKNOWN && self.characters.is_none())
     }
 
     /// For each symbol, its name if it is a nonterminal.

@@ -115,11 +115,18 @@ impl Grammar {
         )))
     }
 
-    /// The words that it lists, sorted.
+    /// The words that it lists, sorted. If it [reads characters](Self::reads_characters) they are those of its classes, but
+    /// only 16 of a run of more than 128 that no class divides.
     pub fn words(&self) -> Vec<&str> {
-        let mut words: Vec<_> = self.tables.words().collect();
+        let characters = self.tables.characters.iter().flat_map(|characters| characters.examples());
+        let mut words: Vec<_> = self.tables.words().chain(characters).collect();
         words.sort_unstable();
         words
+    }
+
+    /// Whether its terminals are classes of characters, as under GBNF. Each character of a text is then a word, spaces too.
+    pub fn reads_characters(&self) -> bool {
+        self.tables.characters.is_some()
     }
 
     /// `None` unless every rule is context-free.

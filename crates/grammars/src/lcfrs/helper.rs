@@ -2,9 +2,31 @@
 //!
 //! A helper is known by its name alone, so it is still one in a saved grammar and in a reduct.
 
-use super::{Child, Node};
+use super::{Child, Node, Rule, Symbol};
 
 const MARK: &str = "(part ";
+
+/// A symbol on the right side of a context-free rule.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) enum Part {
+    Word(String),
+    Nonterminal(String),
+}
+
+/// A context-free rule of weight 1.
+pub(super) fn rule(lhs: &str, parts: &[Part]) -> Rule {
+    let (mut premises, mut symbols) = (Vec::new(), Vec::new());
+    for part in parts {
+        match part {
+            Part::Word(word) => symbols.push(Symbol::word(word)),
+            Part::Nonterminal(name) => {
+                symbols.push(Symbol::Variable(premises.len(), 0));
+                premises.push(name.as_str());
+            }
+        }
+    }
+    Rule::new(lhs, &premises, vec![symbols])
+}
 
 /// The name of a helper in the rule for `owner`.
 pub(super) fn name(owner: &str, number: usize) -> String {

@@ -50,6 +50,7 @@ pub(super) struct Input {
     /// By the state where they end, and then the shortest first.
     pub leaves: Vec<Leaf>,
     pub lattice: Option<WordLattice>,
+    has_gap: bool,
     reads: Vec<Read>,
     /// The wordless arcs into each state.
     gaps: Grouped<u32>,
@@ -58,13 +59,14 @@ pub(super) struct Input {
 }
 
 impl Input {
-    /// `None` is a word that the grammar lacks.
-    pub fn of_words(terminals: impl ExactSizeIterator<Item = Option<u32>>) -> Self {
-        let last = terminals.len() as u32;
-        let leaf =
-            |(terminal, from): (Option<u32>, u32)| Some(Leaf { terminal: terminal?, from, to: from + 1, reads: 0..0 });
-        let leaves = terminals.chain([Some(END)]).zip(0..).filter_map(leaf).collect();
-        Self { last, leaves, lattice: None, reads: Vec::new(), gaps: Grouped::default(), rules: Vec::new() }
+    /// From the terminals of each word, in order. One that the grammar lacks has none.
+    pub fn of_words<'a>(words: impl ExactSizeIterator<Item = &'a [u32]>) -> Self {
+        let (last, mut leaves, mut has_gap) = (words.len() as u32, Vec::new(), false);
+        for (terminals, from) in words.chain([&[END][..]]).zip(0..) {
+            has_gap |= terminals.is_empty();
+            leaves.extend(terminals.iter().map(|&terminal| Leaf { terminal, from, to: from + 1, reads: 0..0 }));
+        }
+        Self { last, leaves, has_gap, lattice: None, reads: Vec::new(), gaps: Grouped::default(), rules: Vec::new() }
     }
 
     pub fn of_lattice(lattice: &WordLattice, tables: &Tables, meter: &Meter) -> Result<Self> {
@@ -84,10 +86,9 @@ impl Input {
             let mut found: BTreeMap<_, Vec<Read>> = BTreeMap::new();
             for &index in words.get(to) {
                 let edge = &edges[index as usize];
-                let Some(terminal) = lattice.word(edge).map_or(Some(END), |word| tables.terminal(word)) else {
-                    continue;
-                };
-                found.entry((Reverse(edge.from), terminal)).or_default().push(Read { edge: index, rest: None });
+                for &terminal in lattice.word(edge).map_or(&[END][..], |word| tables.terminals_of(word)) {
+                    found.entry((Reverse(edge.from), terminal)).or_default().push(Read { edge: index, rest: None });
+                }
             }
             while let Some(((Reverse(from), terminal), own)) = found.pop_first() {
                 meter.charge(own.len() * BYTES_A_READ)?;
@@ -103,12 +104,12 @@ impl Input {
         }
         let weights = edges.iter().map(|edge| edge.weight).chain([Weight::ONE]);
         let rules = weights.zip(0..).map(|(weight, index)| Rule::of_edge(index, weight)).collect();
-        Ok(Self { last, leaves, lattice: Some(lattice.clone()), reads, gaps, rules })
+        Ok(Self { last, leaves, has_gap: false, lattice: Some(lattice.clone()), reads, gaps, rules })
     }
 
     /// Whether it is a sentence with a word that the grammar lacks.
     pub fn has_gap(&self) -> bool {
-        self.lattice.is_none() && self.leaves.len() <= self.last as usize
+        self.has_gap
     }
 
     /// The leaves between two states, by terminal.

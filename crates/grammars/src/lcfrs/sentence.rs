@@ -24,18 +24,20 @@ pub struct Sentence {
 impl Grammar {
     /// Splits `text` at white space and looks its words up. A word that is not listed is tried in
     /// lower case, with its end punctuation split off, and as listed words with no space between them.
+    ///
+    /// A grammar that [reads characters](Self::reads_characters) takes each one as it stands.
     pub fn sentence(&self, text: &str) -> Result<Sentence> {
-        self.look_up(Token::split(text, |word| self.tables.terminals.contains_key(word))?)
+        self.look_up(self.tables.split(text)?)
     }
 
     /// Looks words up exactly as they are.
     pub fn tokenized(&self, words: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Sentence> {
-        self.look_up(Token::exact(words)?)
+        self.look_up(self.tables.exact(words)?)
     }
 
     fn look_up(&self, tokens: Vec<Token>) -> Result<Sentence> {
         self.check_starts()?;
-        let input = Input::of_words(tokens.iter().map(|token| self.tables.terminal(&token.key)));
+        let input = Input::of_words(tokens.iter().map(|token| self.tables.terminals_of(&token.key)));
         Ok(Sentence::new(self, tokens.into_iter().map(|token| token.text).collect(), input))
     }
 

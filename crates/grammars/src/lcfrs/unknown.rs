@@ -36,6 +36,11 @@ impl Grammar {
     /// least two of them gets a rule for unknown words, with their summed weight. No other weight changes, so sentences
     /// of known words parse as before. Earlier rules for unknown words are replaced.
     pub fn with_unknown_words(&self) -> Result<Self> {
+        if self.reads_characters() {
+            return Err(Error::unsupported(
+                "a grammar over characters has no unknown words; use a class such as [^a-z]",
+            ));
+        }
         let known = || self.rules().iter().filter(|rule| rule.only_word() != Some(UNKNOWN));
         let (mut uses, mut least) = (HashMap::<&str, usize>::new(), HashMap::<&str, f64>::new());
         for symbol in known().flat_map(|rule| rule.components.iter().flatten()) {

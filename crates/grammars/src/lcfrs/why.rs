@@ -16,7 +16,7 @@ impl Sentence {
         let unknown = (0..self.words.len()).filter(|&at| !is_known[at]);
         let near = |word: &str| tables.speller.near(word, || tables.words());
         if let Some(lattice) = &self.input.lattice {
-            return Ok(lattice.diagnose(|word| tables.terminal(word).is_some(), near));
+            return Ok(lattice.diagnose(|word| !tables.terminals_of(word).is_empty(), near));
         }
         let unknown = unknown.map(|at| (at, self.words[at].as_str()));
         Why::of_words(unknown, near).with_pieces(|meter| self.pieces(meter), meter)

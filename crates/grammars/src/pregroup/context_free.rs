@@ -11,6 +11,7 @@ use hashbrown::{HashMap, HashSet};
 use super::{Dictionary, Entry, Order, Simple};
 use crate::formalism::Meter;
 use crate::lcfrs::{Grammar, Prefix, Rule, Symbol, UNKNOWN};
+use crate::tokens::{Matcher, Vocabulary};
 use crate::{Budget, Result, Weight};
 
 /// A rough cost of one rule, compiled.
@@ -109,6 +110,11 @@ impl Dictionary {
     /// this call, and then for each step. The work grows with the cube of the number of distinct types.
     pub fn prefix(&self, budget: &Budget) -> Result<Prefix> {
         self.to_context_free(&budget.start())?.prefix(budget)
+    }
+
+    /// The matcher that has read no token, as [for a CFG](Grammar::matcher).
+    pub fn matcher(&self, vocabulary: &Vocabulary, separator: Option<&str>, budget: &Budget) -> Result<Matcher> {
+        self.to_context_free(&budget.start())?.matcher(vocabulary, separator, budget)
     }
 
     /// The words of each type that links only to other words: the written ones, and the silent ones.

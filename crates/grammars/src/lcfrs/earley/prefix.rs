@@ -8,19 +8,24 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::Arc;
 
+use smallvec::SmallVec;
 use smol_str::SmolStr;
 
 use crate::algebra::solving::{Closure, Operation, Schedule};
 use crate::algebra::{Inside, Wide};
 use crate::formalism::Meter;
 use crate::lcfrs::cfg::{Cfg, Factors, Weights};
+use crate::lcfrs::characters::Characters;
 use crate::lcfrs::{Grammar, UNKNOWN};
-use crate::text::{Token, compose};
+use crate::text::compose;
 use crate::{Budget, Error, Result, Why};
 use underlink_core::__private::Grouped;
 
 /// How many unknown words a state names. Each further one would copy them all.
 const MOST_UNKNOWN: usize = 100;
+
+/// Those that one word is. Only a character can be several.
+type Terminals = SmallVec<[u32; 2]>;
 
 /// What the prefixes of one grammar share.
 struct Predictor {
@@ -35,7 +40,7 @@ struct Predictor {
     /// For each terminal, the nonterminals that it can begin, and what that multiplies a forward weight by.
     beginnings: Grouped<(u32, Wide)>,
     /// The listed words in alphabetical order, with their terminals as the tables number them.
-    vocabulary: Vec<(SmolStr, u32)>,
+    vocabulary: Vec<(SmolStr, Terminals)>,
 }
 
 /// A symbol that is wanted here, and then completes `head` from an earlier column.
@@ -116,8 +121,9 @@ impl Grammar {
         let lifts =
             lifts.map(|l| Operation { to: l.child, from: l.head, factor: l.factor(weights, &Inside, &factors.empty) });
         let (words, inner): (Vec<_>, Vec<_>) = binaries.chain(lifts).partition(|corner| cfg.is_terminal(corner.to));
-        let listed = self.tables.terminals.iter().filter(|(word, _)| *word != UNKNOWN);
-        let mut vocabulary: Vec<_> = listed.map(|(word, &terminal)| (SmolStr::new(word), terminal)).collect();
+        let listed = self.tables.words().map(|word| (SmolStr::new(word), self.tables.terminals_of(word)));
+        let listed = listed.chain(self.tables.characters.iter().flat_map(Characters::entries));
+        let mut vocabulary: Vec<_> = listed.map(|(word, terminals)| (word, Terminals::from_slice(terminals))).collect();
         vocabulary.sort_unstable();
         let predictor = Predictor {
             vocabulary,
@@ -197,6 +203,9 @@ impl Prefix {
     }
 
     /// The words that the grammar lists, in alphabetical order. They are the same in every state.
+    ///
+    /// Under GBNF they are characters. A run of more than 128 that no class divides is one entry, such as
+    /// `[\u4E00-\u9FFF]`, which stands for any one of them.
     pub fn vocabulary(&self) -> impl ExactSizeIterator<Item = &str> {
         self.predictor.vocabulary.iter().map(|(word, _)| word.as_str())
     }
@@ -204,7 +213,7 @@ impl Prefix {
     /// For each word of the [`vocabulary`](Self::vocabulary), the [`log_prefix`](Self::log_prefix) that it would give.
     /// Unlike [`next`](Self::next), this sorts nothing, and lines up with a language model's scores.
     pub fn log_weights(&self) -> Vec<f64> {
-        self.predictor.vocabulary.iter().map(|&(_, terminal)| self.forward(terminal).ln()).collect()
+        self.predictor.vocabulary.iter().map(|(_, terminals)| self.forward(terminals).ln()).collect()
     }
 
     /// The [`log_prefix`](Self::log_prefix) that any one word which the grammar does not list would give.
@@ -212,10 +221,12 @@ impl Prefix {
         self.log_next(UNKNOWN)
     }
 
-    /// The [`log_prefix`](Self::log_prefix) that `word` would give, at far less cost than advancing.
+    /// The [`log_prefix`](Self::log_prefix) that `word` would give, at far less cost than advancing. Under GBNF a word is
+    /// one character.
     pub fn log_next(&self, word: &str) -> f64 {
-        let terminal = self.predictor.grammar.tables.terminal(&compose(word));
-        terminal.map_or(Wide::ZERO, |terminal| self.forward(terminal)).ln()
+        let grammar = &self.predictor.grammar;
+        let word = if grammar.reads_characters() { word.into() } else { compose(word) };
+        self.forward(grammar.tables.terminals_of(&word)).ln()
     }
 
     /// If no sentence starts with these words: the first 100 of them that the grammar lacks. There are no pieces.
@@ -227,18 +238,20 @@ impl Prefix {
     }
 
     /// The state after one more word, taken exactly as it is. If it cannot follow, that state's weights are all 0.
+    /// A grammar over characters takes any number of them.
     pub fn advance(&self, word: &str) -> Result<Self> {
-        self.advance_within(&compose(word), &self.budget.start())
+        match self.predictor.grammar.reads_characters() {
+            true => Ok(self.read(word, false)?.0),
+            false => self.advance_within(&compose(word), &self.budget.start()),
+        }
     }
 
     /// The state after `text`, with its words: they are found as by [`Grammar::sentence`], unless it is `tokenized` and
     /// so split at white space only. The budget holds for all of it together.
     pub fn read(&self, text: &str, tokenized: bool) -> Result<(Self, Vec<String>)> {
-        let (terminals, meter) = (&self.predictor.grammar.tables.terminals, self.budget.start());
-        let tokens = match tokenized {
-            true => Token::exact(text.split_whitespace()),
-            false => Token::split(text, |word| terminals.contains_key(word)),
-        }?;
+        let (tables, meter) = (&self.predictor.grammar.tables, self.budget.start());
+        let is_split = tokenized && tables.characters.is_none();
+        let tokens = if is_split { tables.exact(text.split_whitespace()) } else { tables.split(text) }?;
         let state = tokens.iter().try_fold(self.clone(), |state, token| state.advance_within(&token.key, &meter))?;
         Ok((state, tokens.into_iter().map(|token| token.text).collect()))
     }
@@ -249,18 +262,21 @@ impl Prefix {
         Self { budget: budget.clone(), ..self.clone() }
     }
 
-    /// Of a terminal as the tables number it.
-    fn forward(&self, terminal: u32) -> Wide {
-        let (terminal, forward) = (self.predictor.cfg.number[terminal as usize], &self.column.forward);
-        let wanted = forward.get(terminal as usize).copied().unwrap_or(Wide::ZERO);
-        let beginnings = self.predictor.beginnings.get(terminal).iter();
-        beginnings.fold(wanted, |sum, &(head, factor)| sum + forward[head as usize] * factor)
+    /// Of terminals as the tables number them, summed.
+    fn forward(&self, terminals: &[u32]) -> Wide {
+        let (forward, mut sum) = (&self.column.forward, Wide::ZERO);
+        for terminal in terminals.iter().map(|&terminal| self.predictor.cfg.number[terminal as usize]) {
+            sum += forward.get(terminal as usize).copied().unwrap_or(Wide::ZERO);
+            let beginnings = self.predictor.beginnings.get(terminal).iter();
+            sum = beginnings.fold(sum, |sum, &(head, factor)| sum + forward[head as usize] * factor);
+        }
+        sum
     }
 
     fn advance_within(&self, word: &str, meter: &Meter) -> Result<Self> {
         let (predictor, cfg) = (&*self.predictor, &*self.predictor.cfg);
-        let terminal = predictor.grammar.tables.terminal(word);
-        let prefix = terminal.map_or(Wide::ZERO, |terminal| self.forward(terminal));
+        let terminals = predictor.grammar.tables.terminals_of(word);
+        let prefix = self.forward(terminals);
         let mut step = Advance {
             predictor,
             weights: Weights::Own(predictor.grammar.rules()),
@@ -269,11 +285,12 @@ impl Prefix {
             inside: vec![Wide::ZERO; cfg.size],
             found: Vec::new(),
         };
-        if let Some(terminal) = terminal.filter(|_| prefix != Wide::ZERO) {
-            step.scan(&self.column, cfg.number[terminal as usize], meter)?;
+        if prefix != Wide::ZERO {
+            let terminals: Terminals = terminals.iter().map(|&terminal| cfg.number[terminal as usize]).collect();
+            step.scan(&self.column, &terminals, meter)?;
             while let Some((_, (origin, completed))) = step.pending.pop_last() {
                 completed.into_iter().for_each(|(symbol, weight)| step.add(symbol, weight));
-                step.complete(&origin, None, meter)?;
+                step.complete(&origin, &[], meter)?;
             }
         }
         let mut column = step.column;
@@ -284,7 +301,7 @@ impl Prefix {
         let own = 256 + size_of_val(&column.forward[..]) + size_of_val(&column.waiters[..]) + 16 * column.origins.len();
         column.bytes = own + column.origins.iter().map(|origin| origin.bytes).max().unwrap_or(0);
         meter.afford(column.bytes)?;
-        let unknown = match terminal.is_none() && self.unknown.len() < MOST_UNKNOWN {
+        let unknown = match terminals.is_empty() && self.unknown.len() < MOST_UNKNOWN {
             true => self.unknown.iter().cloned().chain([(self.words(), word.into())]).collect(),
             false => self.unknown.clone(),
         };
@@ -314,16 +331,17 @@ impl Advance<'_> {
         self.inside[symbol as usize] += weight;
     }
 
-    fn scan(&mut self, origin: &Arc<Column>, terminal: u32, meter: &Meter) -> Result<()> {
+    fn scan(&mut self, origin: &Arc<Column>, terminals: &[u32], meter: &Meter) -> Result<()> {
         let Predictor { cfg, factors, .. } = self.predictor;
-        for lift in cfg.lifts_from.get(terminal).iter().filter(|lift| origin.predicts(lift.head)) {
+        let lifts = terminals.iter().flat_map(|&terminal| cfg.lifts_from.get(terminal));
+        for lift in lifts.filter(|lift| origin.predicts(lift.head)) {
             self.add(lift.head, lift.factor(self.weights, &Inside, &factors.empty));
         }
-        self.complete(origin, Some(terminal), meter)
+        self.complete(origin, terminals, meter)
     }
 
     /// Closes the symbols from `origin` under lifts, and passes them on to what waits for them or begins with them.
-    fn complete(&mut self, origin: &Arc<Column>, terminal: Option<u32>, meter: &Meter) -> Result<()> {
+    fn complete(&mut self, origin: &Arc<Column>, terminals: &[u32], meter: &Meter) -> Result<()> {
         let Predictor { cfg, factors, starts, .. } = self.predictor;
         let (mut schedule, mut touched) = (Schedule::default(), 0);
         loop {
@@ -337,7 +355,8 @@ impl Advance<'_> {
             }
         }
         let take = |symbol: u32| (symbol, std::mem::replace(&mut self.inside[symbol as usize], Wide::ZERO));
-        let completed: Completed = self.found.drain(..).map(take).chain(terminal.map(|t| (t, Wide::ONE))).collect();
+        let scanned = terminals.iter().map(|&terminal| (terminal, Wide::ONE));
+        let completed: Completed = self.found.drain(..).map(take).chain(scanned).collect();
         let mut passed = vec![Vec::new(); origin.origins.len()];
         for &(symbol, inside) in &completed {
             if origin.position == 0 && starts.contains(&symbol) {

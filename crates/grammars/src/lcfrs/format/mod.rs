@@ -1,6 +1,7 @@
-//! The files of NLTK, rustomata and disco-dop, `.gr` and JSGF. `docs/formats.md` describes each.
+//! The files of NLTK, rustomata and disco-dop, `.gr`, JSGF and GBNF. `docs/formats.md` describes each.
 
 pub(crate) mod discodop;
+pub(crate) mod gbnf;
 pub(crate) mod gr;
 pub(crate) mod jsgf;
 pub(crate) mod lint;

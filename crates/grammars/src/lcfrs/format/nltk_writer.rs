@@ -40,6 +40,8 @@ impl Grammar {
         let [start] = self.starts() else { return Err(unwritable("several start symbols")) };
         if self.rules().is_empty() {
             return Err(unwritable("a grammar with no rule"));
+        } else if self.reads_characters() {
+            return Err(unwritable("a grammar over characters"));
         }
         let mut text = format!("%start {}\n", spell(start)?);
         for rule in self.rules() {

@@ -16,15 +16,10 @@ use hashbrown::{HashMap, HashSet};
 
 use self::imports::{Files, Open, RuleId};
 use self::syntax::{Alternatives, Item};
-use crate::lcfrs::{Grammar, Rule, Symbol, helper};
+use crate::lcfrs::helper::{self, Part};
+use crate::lcfrs::{Grammar, Rule};
 use crate::text::compose;
 use crate::{Error, Result, Weight};
-
-#[derive(Clone, PartialEq, Eq, Hash)]
-enum Part {
-    Word(String),
-    Nonterminal(String),
-}
 
 struct Compiler<'a> {
     files: Files<'a>,
@@ -85,19 +80,9 @@ impl Compiler<'_> {
     }
 
     fn add(&mut self, lhs: &str, parts: &[Part], weight: Weight) {
-        let (mut premises, mut symbols) = (Vec::new(), Vec::new());
-        for part in parts {
-            match part {
-                Part::Word(word) => symbols.push(Symbol::word(word)),
-                Part::Nonterminal(name) => {
-                    symbols.push(Symbol::Variable(premises.len(), 0));
-                    premises.push(name.as_str());
-                }
-            }
-        }
         let (file, place) = self.current.0;
         let line = (file == 0).then(|| self.files.file(0).rules[place].name.line);
-        self.rules.push(Rule { line, ..Rule::new(lhs, &premises, vec![symbols]).weighted(weight) });
+        self.rules.push(Rule { line, ..helper::rule(lhs, parts).weighted(weight) });
     }
 
     fn define(&mut self, lhs: &str, alternatives: &Alternatives) -> Result<()> {
