@@ -43,6 +43,7 @@
 //! | The parts of an answer | [`Parses`], [`Marginals`], [`Weight`] |
 //! | Why there is no parse | [`Why`], [`Piece`], [`Unknown`] |
 //! | Uncertain words, and the next word | [`WordLattice`], [`Transition`], [`Path`], [`Prefix`] |
+//! | A language model's next token | [`tokens::Matcher`] |
 //!
 //! `docs/library.md` is a tutorial, and `docs/design.md` has the layers. The library never prints, and bad input is an [`Error`], never a panic.
 
@@ -55,6 +56,7 @@ pub mod format;
 pub mod learn;
 pub mod report;
 pub mod tagger;
+pub mod tokens;
 
 mod front;
 

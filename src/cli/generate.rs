@@ -21,7 +21,7 @@ const FOR_READING: [&str; 5] = ["overrides", "types_per_word", "tokenized", "all
 pub struct Arguments {
     #[command(flatten)]
     grammar: GrammarOptions,
-    /// The most words of a sentence
+    /// The most words of a sentence, or under GBNF its characters
     #[arg(long, value_name = "M")]
     max_words: NonZeroUsize,
     #[command(flatten)]
@@ -73,11 +73,14 @@ pub fn run(arguments: Arguments) -> Run {
     if !answer.accepted {
         tell(format_args!("note: the grammar has no sentence of 1 to {} words", arguments.max_words));
     }
+    let separator = if grammar.reads_characters() { "" } else { " " };
     for (parse, id) in answer.parses.zip(1..) {
         let parse = &parse.map_err(advise_on_generation)?;
         let words = sentences.words_of(parse);
         match arguments.format {
-            Format::Text => writeln!(out, "{}", visible(&parse.path().map_or(words, |path| &path.words).join(" ")))?,
+            Format::Text => {
+                writeln!(out, "{}", visible(&parse.path().map_or(words, |path| &path.words).join(separator)))?
+            }
             Format::Json => {
                 writeln!(out, "{}", serde_json::to_string(&Record { id, parse }).map_err(io::Error::from)?)?
             }

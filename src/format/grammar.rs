@@ -9,14 +9,15 @@ use crate::plumbing::FILE;
 use crate::plumbing::{
     FEATURES, extension, is_rustomata, likely_format, lint_dictionary, lint_lexicon, lint_rules, read_discodop, unzip,
 };
-use crate::plumbing::{declared_encoding, foreign_format, read_gr, read_jsgf, refusal};
+use crate::plumbing::{declared_encoding, foreign_format, read_gbnf, read_gr, read_jsgf, refusal};
 use crate::tagger::Model;
 use crate::text::{Encoding, Lines};
 use crate::{Error, Grammar, Result, Warning, lcfrs};
 
-pub(super) const EXTENSIONS: [&str; 9] = ["pg", "lambek", "cfg", "pcfg", "pmcfg", "mcfg", "rules", "model", "fcfg"];
+pub(super) const EXTENSIONS: [&str; 10] =
+    ["pg", "lambek", "cfg", "pcfg", "pmcfg", "mcfg", "gbnf", "rules", "model", "fcfg"];
 /// Grammars of any format have these too, so they count only where the text is in no other.
-const LOOSE_EXTENSIONS: [&str; 8] = ["gr", "gram", "jsgf", "gbnf", "bnf", "lark", "grxml", "ccg"];
+const LOOSE_EXTENSIONS: [&str; 7] = ["gr", "gram", "jsgf", "bnf", "lark", "grxml", "ccg"];
 
 /// Reads grammars as [`Grammar::open`] does, with options, and says what in them looks like a slip.
 ///
@@ -120,7 +121,7 @@ impl GrammarReader {
             _ => read_grammar(&text, &format)?,
         };
         // Advice that rests on the text is for the notations that have quotes and `%start`.
-        warnings.extend(lint(&grammar, if matches!(format.as_str(), "gr" | "jsgf") { "" } else { &text }));
+        warnings.extend(lint(&grammar, if matches!(format.as_str(), "gr" | "jsgf" | "gbnf") { "" } else { &text }));
         Ok(LoadedGrammar { warnings, grammar, format, text, lexicon: None })
     }
 
@@ -142,7 +143,7 @@ impl GrammarReader {
         if let Some(own) = own {
             // Lark's rules can pass for a dictionary's entries.
             let is_lark = own == "lark" && text.contains("start:");
-            let fits = |likely: &&str| matches!(*likely, "gr" | "jsgf") || read_grammar(text, likely).is_ok();
+            let fits = |likely: &&str| matches!(*likely, "gr" | "jsgf" | "gbnf") || read_grammar(text, likely).is_ok();
             return Ok(likely.filter(|_| !is_lark).filter(fits).unwrap_or(dialect(text, &own)).into());
         }
         match likely.or_else(|| foreign_format(text)) {
@@ -199,14 +200,16 @@ impl LoadedGrammar {
 }
 
 fn choices() -> &'static str {
-    "use .pg, .lambek, .cfg, .pcfg, .pmcfg, .mcfg, .gr, .gram, .rules or .model, or give one to --grammar-format"
+    "use .pg, .lambek, .cfg, .pcfg, .pmcfg, .mcfg, .gr, .gram, .gbnf, .rules or .model, or give one to --grammar-format"
 }
 
 /// The format that a name stands for. People call any context-free grammar a `.cfg`.
 fn dialect<'a>(text: &str, extension: &'a str) -> &'a str {
     match extension {
         "gram" => "jsgf",
-        "cfg" | "pcfg" => likely_format(text).filter(|likely| matches!(*likely, "gr" | "jsgf")).unwrap_or(extension),
+        "cfg" | "pcfg" => {
+            likely_format(text).filter(|likely| matches!(*likely, "gr" | "jsgf" | "gbnf")).unwrap_or(extension)
+        }
         _ => extension,
     }
 }
@@ -221,6 +224,7 @@ fn read_grammar(text: &str, extension: &str) -> Result<Grammar> {
     let (grammar, family) = match dialect(text, extension) {
         "jsgf" => return GrammarReader::default().jsgf(text, &mut Vec::new()),
         "gr" => (read_gr(text).map(Grammar::Lcfrs), "gr"),
+        "gbnf" => (read_gbnf(text).map(Grammar::Lcfrs), "gbnf"),
         "pg" => (text.parse().map(Grammar::Pregroup), "pg"),
         "lambek" => (text.parse().map(Grammar::Lambek), "lambek"),
         "cfg" | "pcfg" if !is_rustomata(text) => (lcfrs::Grammar::from_nltk(text).map(Grammar::Lcfrs), "cfg"),

@@ -57,7 +57,7 @@ fn what_is_not_read_is_named() {
         ("g.cfg", "S -> 'b'?", "repeated part"),
         ("g.gr", "1 S -> (A) b\n1 A -> a", "optional part"),
         ("g.gr", "1 N -> {Ida | Aunt Mo}", "alternatives in braces"),
-        ("g.gbnf", "# sums\nroot ::= [0-9]+", "GBNF grammar"),
+        ("g.gbnf", "# sums\nroot ::= digit+", "`digit` has no rule"),
         ("g.bnf", "<s> ::= a", "a BNF grammar"),
         ("g.lark", "start: \"a\" b\nb: \"b\"+", "Lark grammar"),
         ("g.gram", "#ABNF 1.0;\n$a = b;", "SRGS grammar"),
