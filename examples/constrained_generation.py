@@ -1,36 +1,54 @@
-"""Beam search with a language model, in which a grammar says what may come next."""
+"""A language model that can write only what a grammar allows: JSON records, and sentences of a pregroup dictionary.
 
-import heapq
-import math
+This needs `transformers` and PyTorch, and downloads the model on first use.
+"""
 
-import underlink
+import json
+from pathlib import Path
+from typing import Any
 
-JSON = underlink.Grammar.from_string("""
-    Value   -> '0' | '1' | '[' ']' | '[' Values ']' | '{' '"key"' ':' Value '}'
-    Values  -> Value | Value ',' Values
+import torch
+from transformers import AutoModelForCausalLM, AutoTokenizer
+
+from underlink import Grammar
+from underlink.tokens import LogitsProcessor, Matcher
+
+MODEL = "distilbert/distilgpt2"
+RECORD = Grammar.from_string(r"""
+    root ::= "{\"name\": " name ", \"age\": " age ", \"likes\": [" word (", " word){0,2} "]}"
+    name ::= "\"" [A-Z] [^"\\\x00-\x1F]{1,20} "\""
+    word ::= "\"" [a-z]{3,12} "\""
+    age  ::= [1-9] [0-9]?
 """)
-END = None
+DICTIONARY = Grammar.open(Path(__file__).with_name("cooking.pg"))
+
+tokenizer = AutoTokenizer.from_pretrained(MODEL, padding_side="left")
+tokenizer.pad_token = tokenizer.eos_token
+model = AutoModelForCausalLM.from_pretrained(MODEL)
 
 
-def generate(score, grammar, width=8, most_words=20):
-    """The sentence that the model likes best. `score(words, word)` is the log probability of a next word or `END`."""
-    beam, finished = [(0.0, (), underlink.prefix("", grammar))], []
-    for _ in range(most_words + 1):
-        finished += [(total + score(words, END), words) for total, words, state in beam if state.log_inside > -math.inf]
-        steps = [
-            (total + score(words, word), (*words, word), state) for total, words, state in beam for word in state.next()
-        ]
-        # Only the steps that are kept are parsed. Their old states are shared, and never change.
-        kept = heapq.nlargest(width, steps, key=lambda step: step[0])
-        beam = [(total, words, state.advance(words[-1])) for total, words, state in kept]
-    return list(max(finished)[1]) if finished else None
+def write(grammar: Grammar, prompts: list[str], weight: float = 0.0, **options: Any) -> list[str]:
+    """What the model writes after each prompt, of those texts that it brings to an end."""
+    inputs = tokenizer(prompts, return_tensors="pt", padding=True)
+    guide = LogitsProcessor(Matcher(grammar, tokenizer), weight)
+    end = tokenizer.eos_token_id
+    rows = model.generate(**inputs, logits_processor=[guide], max_new_tokens=160, pad_token_id=end, **options)
+    written = rows[:, inputs.input_ids.shape[1] :]
+    return [tokenizer.decode(row, skip_special_tokens=True) for row in written if end in row]
 
 
-def forgetful(words, word):
-    """A stand-in for a neural model. It wants to say `[ 1 , 0 }`, which is no JSON."""
-    wanted = ["[", "1", ",", "0", "}", END]
-    return 0.0 if wanted[min(len(words), 5)] == word else -10.0
+def records(count: int = 20) -> list[Any]:
+    """Samples, in one batch."""
+    prompt = '{"name": "Maria Lopez", "age": 34, "likes": ["tea", "chess"]}\n'
+    return [json.loads(text) for text in write(RECORD, [prompt] * count, do_sample=True)]
+
+
+def sentences(count: int = 5) -> list[str]:
+    """Samples for each prompt, in which the dictionary's weights count beside the model's."""
+    prompts = ["In the kitchen:\n", "The news of the software trade:\n"]
+    return write(DICTIONARY, prompts, weight=1.0, do_sample=True, num_return_sequences=count)
 
 
 if __name__ == "__main__":
-    print(*generate(forgetful, JSON))
+    torch.manual_seed(0)
+    print(*records(), *sentences(), sep="\n")

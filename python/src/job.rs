@@ -25,6 +25,7 @@ use crate::lattices::LatticeOptions;
 use crate::parses::Parses;
 use crate::prefix::Prefix;
 use crate::source::Source;
+use crate::tokens::{Matcher, Vocabulary};
 use crate::train::{Corpora, examples};
 use crate::{grammar, semiring, work};
 
@@ -94,7 +95,7 @@ impl Job {
     fn sentence(&self, source: &Source, budget: &Budget) -> Result<Sentence> {
         match source {
             Source::Bad(error) => Err(error.clone()),
-            Source::Text(text) if self.options.tokenized => {
+            Source::Text(text) if self.options.tokenized && !self.grammar()?.reads_characters() => {
                 self.grammar()?.tokenized_within(text.split_whitespace(), budget)
             }
             Source::Text(text) => self.grammar()?.sentence_within(text, budget),
@@ -281,6 +282,11 @@ impl Job {
     fn prefix(&self, py: Python<'_>, text: &str) -> Outcome<Prefix> {
         let read = |budget: &Budget| self.grammar()?.prefix(budget)?.read(text, self.options.tokenized);
         Ok(Prefix(work::once(py, &self.budget, read)?.0.with_budget(&self.budget)))
+    }
+
+    fn matcher(&self, py: Python<'_>, vocabulary: &Vocabulary, separator: Option<&str>) -> Outcome<Matcher> {
+        let prepare = |budget: &Budget| self.grammar()?.matcher(&vocabulary.0, separator, budget);
+        Ok(Matcher(work::once(py, &self.budget, prepare)?.with_budget(&self.budget)))
     }
 
     fn evaluate(&self, sentence: &Bound<'_, PyAny>, semiring: &Bound<'_, PyAny>) -> Outcome<Py<PyAny>> {

@@ -13,6 +13,7 @@ mod pcfg;
 mod prefix;
 mod semiring;
 mod source;
+mod tokens;
 mod train;
 mod work;
 
@@ -44,6 +45,8 @@ mod _native {
     use crate::pcfg::Pcfg;
     #[pymodule_export]
     use crate::prefix::Prefix;
+    #[pymodule_export]
+    use crate::tokens::{Matcher, Vocabulary};
     #[pymodule_export]
     use crate::train::{convert, train};
 

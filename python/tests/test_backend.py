@@ -96,11 +96,9 @@ def test_unknown_words_and_analysis_of_a_cfg():
     assert underlink.analyze(Grammar.from_dict(rules, "cfg"))["consistent"] is True
 
 
-def test_the_examples_run():
+def test_the_example_runs():
     example = runpy.run_path(EXAMPLES / "rescore_lattice.py")
     assert example["rescore"](example["LATTICE"], example["GRAMMAR"])[0][0] == "they recognise speech"
-    example = runpy.run_path(EXAMPLES / "constrained_generation.py")
-    assert example["generate"](example["forgetful"], example["JSON"]) == ["[", "1", ",", "0", "]"]
 
 
 def test_a_dense_pcfg_counts_its_trees():

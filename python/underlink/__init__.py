@@ -4,7 +4,7 @@
 >>> underlink.parse("Alice loves Bob").best.types
 ('n', 'n.r s n.l', 'n')
 
-The modules `underlink.arrays`, `.discopy`, `.lambeq`, `.nltk` and `.torch` each need their library.
+The modules `underlink.arrays`, `.discopy`, `.lambeq`, `.nltk`, `.tokens` and `.torch` each need their library.
 """
 
 from underlink._grammar import Grammar, Rule

@@ -115,7 +115,7 @@ class Grammar:
 
     @classmethod
     def from_string(cls, text: str, format: str | None = None, lexicon: str | None = None) -> Grammar:
-        """Reads the text of a `pg`, `lambek`, `cfg`, `pcfg`, `pmcfg`, `mcfg`, `gr` or `jsgf` file.
+        """Reads the text of a `pg`, `lambek`, `cfg`, `pcfg`, `pmcfg`, `mcfg`, `gr`, `jsgf` or `gbnf` file.
 
         `rules` come with their `lexicon`. With no `format`, the text shows it.
         """

@@ -104,14 +104,19 @@ def _whole(name: str, value: Any, least: int = 0) -> int:
     return operator.index(value)
 
 
+def _grammar(grammar: Any) -> Grammar:
+    if hasattr(grammar, "productions"):
+        return Grammar.from_nltk(grammar)
+    if isinstance(grammar, str | os.PathLike):
+        return Grammar.open(grammar)
+    if not isinstance(grammar, Grammar):
+        raise TypeError(f"a grammar is a Grammar, a path or an nltk.CFG, not a {type(grammar).__name__}")
+    return grammar
+
+
 def _job(grammar: Any, options: Mapping[str, Any]) -> _native.Job:
     options = {name: _option(name, value) for name, value in options.items()}
-    if hasattr(grammar, "productions"):
-        grammar = Grammar.from_nltk(grammar)
-    elif isinstance(grammar, str | os.PathLike):
-        grammar = Grammar.open(grammar)
-    elif not (grammar is None or isinstance(grammar, Grammar)):
-        raise TypeError(f"a grammar is a Grammar, a path or an nltk.CFG, not a {type(grammar).__name__}")
+    grammar = None if grammar is None else _grammar(grammar)
     if grammar is not None and options.get("target") is None:
         grammar._check_target()
     return _native.Job(None if grammar is None else grammar._inner, {**_DEFAULTS, **options})

@@ -7,22 +7,33 @@ from array import array
 from collections.abc import Iterable
 from typing import Any
 
-from underlink import _native
+from underlink import _history, _native
 from underlink._grammar import Grammar
-from underlink._parsing import _job
+from underlink._parsing import _grammar, _job
+
+
+class _Start:
+    """The state after some text, and how to make it again. States that are pickled together share it still."""
+
+    def __init__(self, text: str, grammar: Grammar | None, options: dict[str, Any]) -> None:
+        self.recipe = text, grammar, options
+        self.state = _job(grammar, options).prefix(text)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Start, self.recipe
 
 
 class Prefix:
-    """A parser that has read some words. It never changes, so a beam may hold it many times at no cost."""
+    """A parser that has read some words. It never changes, so a beam may hold it many times at no cost. It pickles."""
 
-    __slots__ = ("_state",)
+    __slots__ = ("_history", "_start", "_state")
 
-    def __init__(self, state: _native.Prefix) -> None:
-        self._state = state
+    def __init__(self, state: _native.Prefix, start: _Start, history: _history.History) -> None:
+        self._state, self._start, self._history = state, start, history
 
     def advance(self, word: str) -> Prefix:
         """The state after one more word, taken exactly as it is. If it cannot follow, that state is false."""
-        return Prefix(self._state.advance(word))
+        return Prefix(self._state.advance(word), self._start, (self._history, word))
 
     @property
     def log_prefix(self) -> float:
@@ -70,8 +81,18 @@ class Prefix:
     def __deepcopy__(self, memo: object) -> Prefix:
         return self
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _replay, (self._start, _history.items(self._history))
+
     def __repr__(self) -> str:
         return f"<underlink.Prefix: {self._state.length} words, log_prefix={self.log_prefix}>"
+
+
+def _replay(start: _Start, words: Iterable[str]) -> Prefix:
+    state = Prefix(start.state, start, None)
+    for word in words:
+        state = state.advance(word)
+    return state
 
 
 def prefix(
@@ -88,7 +109,5 @@ def prefix(
     This prepares the grammar, so call it once, and go on with `advance`.
     """
     options = {"target": target, "tokenized": tokenized, "max_memory": max_memory, "timeout": timeout}
-    state = Prefix(_job(grammar, options).prefix(words if isinstance(words, str) else ""))
-    for word in () if isinstance(words, str) else words:
-        state = state.advance(word)
-    return state
+    text, later = (words, ()) if isinstance(words, str) else ("", words)
+    return _replay(_Start(text, None if grammar is None else _grammar(grammar), options), later)
