@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import context_free
+import tokens
 from harness import ROOT, SCRATCH, UNDERLINK, cost, parse, race, records, run, write
 
 Lines = Iterator[str]
@@ -202,6 +203,7 @@ def main() -> None:
         "baseline": lambda data: baseline(data, arguments.baseline),
         "cky": lambda data: context_free.beside_cky(data, arguments.cky),
         "eisner": lambda _: eisner(arguments.eisner),
+        "tokens": tokens.tokens,
         **{other.__name__: other for other in others},
     }
     options = argparse.ArgumentParser(description=__doc__)
