@@ -1,25 +1,27 @@
-"""Reads the corpora, trains with a checkpoint after each epoch, and writes a `.model` file."""
+"""Trains the teacher and then both models, with a checkpoint after each epoch, and writes their weights."""
 
 import argparse
+import gc
 import random
 import time
 from pathlib import Path
 
 import torch
 
-from training import corpus
+from training import corpus, sources, treebank
 from training.batch import Batch, Labels, group
 from training.corpus import Sentence
-from training.export import model_file
+from training.export import model_file, write_parts
 from training.loss import ParseLoss, word_loss
 from training.network import Tagger
-from training.variation import bare_clauses, vary
+from training.variation import vary
 
 BATCH_WORDS = 480
-ENCODER_RATE, HEAD_RATE, WARM_UP = 2.2e-4, 1.5e-3, 0.04
-MASKING = 0.06
-PLAIN_EPOCHS = 2
-"""Until the tagger is fair, its lattices are wide and the chart teaches it nothing."""
+ENCODER_RATE, HEAD_RATE, WARM_UP = 3e-4, 1.5e-3, 0.03
+MASKING = 0.04
+SMALL_EPOCHS = 6
+LATE_EPOCHS = 4
+"""These also learn through the chart."""
 
 
 def arguments() -> argparse.Namespace:
@@ -27,37 +29,43 @@ def arguments() -> argparse.Namespace:
     parser.add_argument("--ewt", type=Path, required=True, help="UD English EWT train")
     parser.add_argument("--atis", type=Path, required=True, help="UD English Atis train")
     parser.add_argument("--pmb", type=Path, required=True, help="PMB English gold train")
+    parser.add_argument("--tokenized", type=Path, required=True, help="plain text, a tokenised sentence on each line")
+    parser.add_argument("--prose", type=Path, required=True, help="plain text in paragraphs")
     parser.add_argument("--held-out", type=Path, nargs="*", default=[], help="no sentence of these is trained on")
-    parser.add_argument("--work", type=Path, default=Path("target/english"), help="holds the checkpoint")
-    parser.add_argument("--output", type=Path, default=Path("english/english.model"))
+    parser.add_argument("--work", type=Path, default=Path("target/english"), help="holds corpora and checkpoints")
+    parser.add_argument("--output", type=Path, default=Path("english"), help="the crate of the weights")
     parser.add_argument("--encoder", default="intfloat/e5-small-v2", help="a BERT on Hugging Face")
-    parser.add_argument("--epochs", type=int, default=9)
+    parser.add_argument("--epochs", type=int, default=10)
     parser.add_argument("--seed", type=int, default=0)
     return parser.parse_args()
 
 
 class Corpora:
     def __init__(self, options: argparse.Namespace) -> None:
-        self._held_out = corpus.held_out(options.held_out)
-        self.web = self.unseen(corpus.read(options.ewt, options.work, "--retokenize"))
-        self.web_as_split = self.unseen(corpus.read(options.ewt, options.work))
-        self.questions = self.unseen(corpus.read(options.atis, options.work, "--retokenize"))
-        self.short = self.unseen(corpus.read(options.pmb, options.work, "--plain-nouns"))
-        clauses = bare_clauses(self.web, 9000, random.Random(options.seed))
-        self.clauses = self.unseen(corpus.analyse(clauses, options.work))
+        work = options.work
+        self.web, self.web_as_split = corpus.read(work / "web.conllu", "--retokenize"), corpus.read(work / "web.conllu")
+        self.questions = corpus.read(work / "questions.conllu", "--retokenize")
+        self.made = corpus.read(work / "made.conllu", "--retokenize")
+        self.taught = corpus.read(work / "taught.conllu", "--retokenize")
+        self.short, self.bare = corpus.read(work / "short.jsonl"), corpus.read(work / "bare.jsonl")
+        random.Random(options.seed).shuffle(self.taught)
+        self._held_out = sources.held_out(options.held_out)
 
-    def unseen(self, sentences: list[Sentence]) -> list[Sentence]:
-        return [s for s in sentences if corpus.spelling("".join(word.form for word in s.words)) not in self._held_out]
+    def labels(self) -> Labels:
+        return Labels(self.web + self.questions + self.short + self.made[::4] + self.taught[::4])
 
     def epoch(self, number: int, is_late: bool, rng: random.Random) -> list[Sentence]:
-        """Users' own tokens may be the treebank's, so one epoch in five has those. Atis repeats itself."""
+        """Early epochs have more of the teacher's labels, and late ones more of people's. Atis repeats itself."""
 
-        def some(sentences: list[Sentence], share: float) -> list[Sentence]:
-            return rng.sample(sentences, round(share * len(sentences)))
+        def part(sentences: list[Sentence], parts: int) -> list[Sentence]:
+            return sentences[number % parts :: parts]
 
-        web = self.web_as_split if number % 5 == 1 else self.web
-        real = web + some(self.short, 1 if is_late else 0.6) + some(self.questions, 0.12)
-        return self.unseen([vary(sentence, rng) for sentence in real]) + some(self.clauses, 0.1)
+        # Users' own tokens may be the treebank's.
+        web = [*part(self.web_as_split, 2), *self.web[1 - number % 2 :: 2]] if is_late else part(self.web, 2)
+        real = web + part(self.short, 1 if is_late else 2) + part(self.taught, 8 if is_late else 3)
+        varied = [vary(sentence, rng) for sentence in real + part(self.questions, 12) + part(self.made, 8)]
+        unseen = [s for s in varied if sources.spelling("".join(word.form for word in s.words)) not in self._held_out]
+        return unseen + part(self.bare, 8)
 
 
 def train(tagger: Tagger, corpora: Corpora, labels: Labels, options: argparse.Namespace) -> None:
@@ -74,7 +82,8 @@ def train(tagger: Tagger, corpora: Corpora, labels: Labels, options: argparse.Na
         rng, start = random.Random(f"{options.seed} {epoch}"), time.monotonic()
         random.seed(rng.random())
         torch.manual_seed(rng.getrandbits(32))
-        groups = group(corpora.epoch(epoch, epoch >= options.epochs - 3, rng), vocabulary, BATCH_WORDS, rng)
+        is_late = epoch >= options.epochs - LATE_EPOCHS
+        groups = group(corpora.epoch(epoch, is_late, rng), vocabulary, BATCH_WORDS, rng)
         total = 0.0
         for step, sentences in enumerate(groups):
             progress = (epoch + (step + 1) / len(groups)) / options.epochs
@@ -82,7 +91,7 @@ def train(tagger: Tagger, corpora: Corpora, labels: Labels, options: argparse.Na
                 part["lr"] = rate * min(progress / WARM_UP, (1 - progress) / (1 - WARM_UP))
             batch = Batch(sentences, vocabulary, labels, MASKING)
             scores = tagger(batch)
-            loss = word_loss(scores, batch) + (parse_loss(scores, batch) if epoch >= PLAIN_EPOCHS else 0)
+            loss = word_loss(scores, batch) + (parse_loss(scores, batch) if is_late else 0)
             optimiser.zero_grad()
             (loss / BATCH_WORDS).backward()
             torch.nn.utils.clip_grad_norm_(tagger.parameters(), 2.0)
@@ -95,16 +104,29 @@ def train(tagger: Tagger, corpora: Corpora, labels: Labels, options: argparse.Na
         print(f"epoch {epoch + 1}: loss {total / len(groups):.3f}, {time.monotonic() - start:.0f} s", flush=True)
 
 
+def train_small(work: Path, output: Path) -> None:
+    """By `underlink train`, which reads what people labelled twice in each epoch."""
+    for name, parts in (("made", 3), ("questions", 7)):
+        treebank.write(work / f"{name}-part.conllu", treebank.read(work / f"{name}.conllu")[::parts])
+    trees = [work / f"{name}.conllu" for name in ("web", "web", "taught", "made-part", "questions-part")]
+    tagged = [work / f"{name}.jsonl" for name in ("short", "short", "bare")]
+    corpus.underlink("train", *trees, *tagged, "--retokenize", "--epochs", str(SMALL_EPOCHS), "-o", output)
+
+
 def main() -> None:
     options = arguments()
     options.work.mkdir(parents=True, exist_ok=True)
     torch.set_flush_denormal(True)
     torch.manual_seed(options.seed)
+    sources.prepare(options)
     corpora = Corpora(options)
-    labels = Labels(corpora.web + corpora.questions + corpora.short)
+    labels = corpora.labels()
+    # Or else the collector would walk a million words again and again.
+    gc.freeze()
     tagger = Tagger(options.encoder, labels)
     train(tagger, corpora, labels, options)
-    options.output.write_bytes(model_file(tagger, labels))
+    write_parts(model_file(tagger, labels), options.output)
+    train_small(options.work, options.output / "english-small.model")
 
 
 if __name__ == "__main__":

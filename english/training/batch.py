@@ -1,8 +1,10 @@
 """Sentences as tensors."""
 
 import random
+import re
 from collections import Counter
 from collections.abc import Iterable
+from functools import cache
 
 import torch
 from torch.nn.utils.rnn import pad_sequence
@@ -20,13 +22,35 @@ def _numbered(names: Iterable[str | None], least: int) -> dict[str, int]:
     return {name: at for at, name in enumerate(common)}
 
 
+@cache
+def kind(overlinks: str) -> str:
+    """What overlinks share with those of other types: their arcs, without the wires that only pass something on.
+
+    `crates/tagger/src/train/labels.rs` does the same.
+    """
+    arcs = re.findall(r"(\S+)\((\w+),(\w+)\)", overlinks)
+    used = {"_"} | {end for _, *ends in arcs for end in ends}
+    wires = [name for name in overlinks.split() if name in used]
+    number = {name: at for at, name in enumerate(dict.fromkeys(["_", *wires]))}
+    ends = [(name if name in ("flat", "ref") else "", number[head], number[own]) for name, head, own in arcs]
+    return str(([number[name] for name in wires], ends))
+
+
 class Labels:
     """What the network tells apart. Rarer things are left out of the loss."""
 
     def __init__(self, sentences: list[Sentence]) -> None:
         words = [word for sentence in sentences for word in sentence.words]
         self.types = _numbered((word.type for word in words), 3)
-        self.categories = _numbered((word.category for word in words), 5)
+        self.relations = _numbered((word.relation for word in words if word.head != ROOT), 5)
+        self.classes = _numbered((word.pos for word in words), 5)
+        # For each type, the commonest overlinks of each kind.
+        self.overlinks: list[dict[str, str]] = [{} for _ in self.types]
+        for (ty, overlinks), count in Counter((word.type, word.overlinks) for word in words).most_common():
+            if overlinks and ty in self.types and (count > 1 or not self.overlinks[self.types[ty]]):
+                self.overlinks[self.types[ty]].setdefault(kind(overlinks), overlinks)
+        self.kinds = _numbered((name for own in self.overlinks if len(own) > 1 for name in own), 1)
+        self.kinds_of = torch.tensor([[name in own for name in self.kinds] for own in self.overlinks])
         self.targets = _numbered((sentence.target for sentence in sentences), 5)
 
 
@@ -55,10 +79,16 @@ class Batch:
 
         longest = self.word_mask.shape[1]
         self.types = torch.tensor([labels.types.get(word.type, IGNORED) for word in words])
-        self.categories = torch.tensor([labels.categories.get(word.category or "", IGNORED) for word in words])
+        self.relations = torch.tensor([labels.relations.get(word.relation or "", IGNORED) for word in words])
+        self.classes = torch.tensor([labels.classes.get(word.pos or "", IGNORED) for word in words])
+        kinds = torch.tensor([labels.kinds.get(kind(word.overlinks or ""), IGNORED) for word in words])
+        self.possible_kinds = labels.kinds_of[self.types.clamp(min=0)] & (self.types != IGNORED)[:, None]
+        is_known = self.possible_kinds.gather(1, kinds.clamp(min=0)[:, None])[:, 0]
+        self.kinds = kinds.masked_fill(~is_known, IGNORED)
         self.targets = torch.tensor([labels.targets.get(sentence.target, IGNORED) for sentence in sentences])
         heads = [IGNORED if word.head is None else longest if word.head == ROOT else word.head for word in words]
         self.heads = torch.tensor(heads)
+        self.relations[(self.heads == IGNORED) | (self.heads == longest)] = IGNORED
         # A parent is a word, or else one of the targets.
         self.parents = torch.zeros(len(sentences), longest, longest + len(labels.targets), dtype=torch.bool)
         right = [

@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-import gzip
 import json
-import re
 import subprocess
 import sys
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -16,16 +13,17 @@ ROOT = -1
 """The parent of the word that gives a sentence its target."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Word:
     form: str
     type: str
-    category: str | None
-    """As the corpus labels it."""
-    head: int | None
-    """In the dependency tree, if there is one."""
     parents: frozenset[int]
     """The words through which a right parse joins it to the root. A CCG corpus leaves several open."""
+    head: int | None = None
+    """This and the rest are known where there is a dependency tree."""
+    relation: str | None = None
+    pos: str | None = None
+    overlinks: str | None = None
 
 
 @dataclass(frozen=True)
@@ -53,33 +51,16 @@ class Sentence:
             replace(word, head=None, parents=frozenset(parent + (parent > place) for parent in word.parents))
             for word in self.words
         ]
-        first = Word(modifier, "n n.l", None, None, words[place].parents)
-        words[place : place + 1] = [first, Word(noun, "n", None, None, frozenset([place]))]
+        first = Word(modifier, "n n.l", words[place].parents)
+        words[place : place + 1] = [first, Word(noun, "n", frozenset([place]))]
         return Sentence(tuple(words), self.target)
 
 
-def spelling(text: str) -> str:
-    """What two writings of one sentence share."""
-    return re.sub(r"[\W_]", "", text.lower())
-
-
-def held_out(paths: Iterable[Path]) -> set[str]:
-    """The spellings of the sentences of CoNLL-U files, CCG columns, or tables with a sentence on each line."""
-    texts: list[str] = []
-    for path in paths:
-        text = (gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes()).decode()
-        if ".conllu" in path.name:
-            texts += re.findall(r"^# text = (.*)", text, re.MULTILINE)
-        elif ".conll" in path.name:
-            texts += [" ".join(re.findall(r"^(\S+)\t", block, re.MULTILINE)) for block in text.split("\n\n")]
-        else:
-            texts += [re.sub(r"^\d\s+", "", line).split("\t")[0] for line in text.splitlines()]
-    return {spelling(text) for text in texts}
-
-
-def _underlink(*arguments: str | Path) -> list[Any]:
+def underlink(*arguments: str | Path) -> list[Any]:
     command = [sys.executable, "-m", "underlink", *map(str, arguments)]
     done = subprocess.run(command, stdout=subprocess.PIPE, encoding="utf8", check=False)
+    if done.returncode and not done.stdout:
+        raise RuntimeError(f"{command} failed")
     return [json.loads(line) for line in done.stdout.split("\n") if line]
 
 
@@ -103,11 +84,22 @@ def _parents(parse: Any) -> list[set[int]]:
     return parents
 
 
-def analyse(records: list[Any], scratch: Path) -> list[Sentence]:
-    """Tagged sentences with the links of all their best parses. Those with no parse are left out."""
-    path = scratch / "tagged.jsonl"
-    path.write_text("".join(json.dumps(record) + "\n" for record in records))
-    results = _underlink("parse", "-i", path, "-k", "16", "--format", "json")
+def _word(record: Any, at: int, ty: str, parents: frozenset[int]) -> Word:
+    if "treebank_heads" not in record:
+        return Word(record["words"][at], ty, parents)
+    head, (pos, relation) = record["treebank_heads"][at], record["categories"][at].split()
+    return Word(
+        record["words"][at], ty, parents, ROOT if head is None else head, relation, pos, record["overlinks"][at]
+    )
+
+
+def read(path: Path, *flags: str) -> list[Sentence]:
+    """A treebank or tagged sentences, with the links of all their best parses. Those with no parse are left out."""
+    records = [record for record in underlink("convert", path, *flags) if record["planar"]]
+    tagged = path.with_suffix(".tagged.jsonl")
+    keys = "words", "types", "target", "link_weights"
+    tagged.write_text("".join(json.dumps({k: record[k] for k in keys if k in record}) + "\n" for record in records))
+    results = underlink("parse", "-i", tagged, "-k", "16" if path.suffix == ".jsonl" else "1", "--format", "json")
     sentences = []
     for record, result in zip(records, results, strict=True):
         parses = result.get("parses")
@@ -115,13 +107,6 @@ def analyse(records: list[Any], scratch: Path) -> list[Sentence]:
             continue
         best = [_parents(parse) for parse in parses if parse["log_weight"] > parses[0]["log_weight"] - 1e-6]
         parents = [frozenset().union(*choices) for choices in zip(*best, strict=True)]
-        absent = [None] * len(parents)
-        heads = [ROOT if head is None else head for head in record.get("treebank_heads", [])] or absent
-        columns = record["words"], parses[0]["types"], record.get("categories", absent), heads, parents
-        sentences.append(Sentence(tuple(Word(*row) for row in zip(*columns, strict=True)), parses[0]["target"]))
+        words = (_word(record, at, ty, parents[at]) for at, ty in enumerate(parses[0]["types"]))
+        sentences.append(Sentence(tuple(words), parses[0]["target"]))
     return sentences
-
-
-def read(path: Path, scratch: Path, *flags: str) -> list[Sentence]:
-    """A corpus, converted by `underlink convert`."""
-    return analyse([record for record in _underlink("convert", path, *flags) if record["planar"]], scratch)

@@ -1,16 +1,19 @@
-"""A trained network as a `.model` file of format 2, which `docs/formats.md` describes."""
+"""A trained network as a `.model` file of format 3, which `docs/formats.md` describes."""
 
 import json
 import struct
 import zlib
+from pathlib import Path
 
 import torch
 from torch import Tensor, nn
 
 from training.batch import WINDOW, Labels
+from training.bert import HEADS
 from training.loss import LINK_SCALE
-from training.network import HEADS, HIDDEN, KEYS, LAYERS, STATE, Tagger
+from training.network import HEAD_KEYS, HIDDEN, KEYS, LAYERS, STATE, Tagger
 
+PARTS = 3
 TEMPERATURE = 1.9
 """Training leaves the model too sure. With scores divided by this, probabilities fit the EWT development set."""
 
@@ -62,6 +65,15 @@ def model_file(tagger: Tagger, labels: Labels) -> bytes:
         "state": STATE,
         "hidden": HIDDEN,
         "keys": KEYS,
+        "dependencies": {
+            "overlinks": [
+                [(text, labels.kinds.get(name, 0)) for name, text in own.items()] for own in labels.overlinks
+            ],
+            "kinds": len(labels.kinds),
+            "keys": HEAD_KEYS,
+            "relations": list(labels.relations),
+            "classes": list(labels.classes),
+        },
     }
     parts = [_sized(json.dumps(header).encode()), _sized("\n".join(encoder.vocabulary.pieces).encode())]
     parts += [_matrix(encoder.pieces), _matrix(encoder.positions), _matrix(encoder.shapes), _norm(encoder.norm)]
@@ -69,7 +81,14 @@ def model_file(tagger: Tagger, labels: Labels) -> bytes:
         parts += [_layer(block.attention.weight, block.attention.bias), _layer(block.mix.weight, block.mix.bias)]
         parts += [_norm(block.first_norm), _layer(block.expand.weight, block.expand.bias)]
         parts += [_layer(block.contract.weight, block.contract.bias), _norm(block.second_norm)]
-    parts += [*map(_lstm, tagger.lstms), _layer(tagger.hidden.weight, tagger.hidden.bias)]
-    weight, bias = (torch.cat([getattr(tagger.types, p), getattr(tagger.parents, p)]) for p in ("weight", "bias"))
-    body = b"".join([*parts, _layer(weight, bias)])
-    return b"underlink model\n" + struct.pack("<III", 2, len(body), zlib.crc32(body)) + body
+    parts += map(_lstm, tagger.lstms)
+    parts += [_layer(layer.weight, layer.bias) for layer in (tagger.hidden, tagger.output, tagger.labels)]
+    body = b"".join(parts)
+    return b"underlink model\n" + struct.pack("<III", 3, len(body), zlib.crc32(body)) + body
+
+
+def write_parts(model: bytes, crate: Path) -> None:
+    """Each part has a crate of its own, and `build.rs` joins them."""
+    size = -(-len(model) // PARTS)
+    for part in range(PARTS):
+        (crate / f"parts/{part + 1}/english.part").write_bytes(model[part * size :][:size])

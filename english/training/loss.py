@@ -5,14 +5,15 @@ from torch import Tensor
 from torch.nn import functional
 
 from training.batch import IGNORED, Batch, Labels
-from training.network import Scores, spread
+from training.bert import spread
+from training.network import IMPOSSIBLE, Scores
 from underlink.arrays import Backend
 from underlink.torch import log_partition
 
 LINK_SCALE = 0.5
 """What a link's score counts beside a type's. Many pairs of words have two or three links."""
-AUXILIARY = 0.4
-"""The weight of the corpus's own categories and heads, which the model does not keep."""
+AUXILIARY = 0.6
+"""The weight of heads, relations and word classes."""
 BEAM = 6
 TYPE_MARGIN, LINK_MARGIN = 1.0, 0.5
 """Wrong choices get this much for nothing, so that right ones must win clearly (Gimpel and Smith 2010)."""
@@ -28,8 +29,15 @@ def word_loss(scores: Scores, batch: Batch) -> Tensor:
         return functional.cross_entropy(logits, right, reduction="sum")
 
     right_parents = scores.parents.log_softmax(2).masked_fill(~batch.parents, -1e4).logsumexp(2)
-    auxiliary = cross_entropy(scores.categories, batch.categories) + cross_entropy(scores.heads, batch.heads)
-    return cross_entropy(scores.types, batch.types) - right_parents[batch.parents.any(2)].sum() + AUXILIARY * auxiliary
+    kinds = cross_entropy(scores.kinds.masked_fill(~batch.possible_kinds, IMPOSSIBLE), batch.kinds)
+    auxiliary = cross_entropy(scores.heads, batch.heads) + cross_entropy(scores.relations, batch.relations)
+    auxiliary += cross_entropy(scores.classes, batch.classes)
+    return (
+        cross_entropy(scores.types, batch.types)
+        + kinds
+        - right_parents[batch.parents.any(2)].sum()
+        + AUXILIARY * auxiliary
+    )
 
 
 class ParseLoss:

@@ -7,6 +7,8 @@ from dataclasses import replace
 from typing import Any
 
 from training.corpus import Sentence
+from training.phrases import third_person
+from training.treebank import Tree
 
 ARTICLES = {"a", "an", "the"}
 COPULAS = {"be", "is", "are", "am", "was", "were", "been", "being", "'s", "'re", "'m", "not", "n't"}
@@ -52,23 +54,21 @@ def vary(sentence: Sentence, rng: random.Random) -> Sentence:
     return replace(sentence, words=tuple(replace(word, form=recase(word.form)) for word in sentence.words))
 
 
-def _third_person(verb: str) -> str:
-    if re.search("[^aeiou]y$", verb):
-        return verb[:-1] + "ies"
-    return "has" if verb == "have" else verb + ("es" if re.search("(s|x|z|o|ch|sh)$", verb) else "s")
-
-
-def bare_clauses(treebank: list[Sentence], count: int, rng: random.Random) -> list[Any]:
+def bare_clauses(treebank: list[Tree], count: int, rng: random.Random) -> list[Any]:
     """Tagged sentences such as "old farmer grows rice" and "crop that farmer grows", from a treebank's words."""
     pools: dict[str, Counter[str]] = {role: Counter() for role in ("subject", "object", "adjective", "verb")}
-    for sentence in treebank:
-        for before, word in zip(sentence.words, sentence.words[1:], strict=False):
-            role = {"NOUN nsubj": "subject", "NOUN obj": "object", "ADJ amod": "adjective"}.get(word.category or "")
-            is_bare = before.form in ("to", "will", "can", "would") and (word.category or "").startswith("VERB")
-            role = "verb" if is_bare and word.type == TRANSITIVE else role
-            is_plural = word.form.endswith("s") and not word.form.endswith("ss")
-            if role and re.fullmatch("[a-z]{3,}", word.form) and not (is_plural and role == "subject"):
-                pools[role][word.form] += 1
+    roles = {("NOUN", "nsubj"): "subject", ("NOUN", "obj"): "object", ("ADJ", "amod"): "adjective"}
+    for word in (node for tree in treebank for node in tree):
+        role, is_plural = roles.get((word.pos, word.relation)), word.form.endswith("s") and not word.form.endswith("ss")
+        if role and re.fullmatch("[a-z]{3,}", word.form) and not (is_plural and role == "subject"):
+            pools[role][word.form] += 1
+        if (
+            word.relation == "obj"
+            and word.head
+            and word.head.pos == "VERB"
+            and re.fullmatch("[a-z]{3,}", word.head.lemma)
+        ):
+            pools["verb"][word.head.lemma] += 1
     choices = {role: (list(pool), [n**0.4 for n in pool.values()]) for role, pool in pools.items()}
 
     def pick(role: str) -> str:
@@ -83,7 +83,7 @@ def bare_clauses(treebank: list[Sentence], count: int, rng: random.Random) -> li
         is_sentence = shape < 0.75
         modified = 0.4 if is_sentence else 0.1
         subject, thing = phrase("subject", modified), phrase("object", modified)
-        action = (_third_person(verb) if is_sentence or rng.random() < 0.5 else verb, TRANSITIVE)
+        action = (third_person(verb) if is_sentence or rng.random() < 0.5 else verb, TRANSITIVE)
         if is_sentence:
             words = [*subject, action, *thing]
         elif shape < 0.87:
