@@ -1,13 +1,14 @@
 //! One grammar, sentence and parse type for every formalism, for programs that learn the formalism
 //! from a file name.
 
+use std::borrow::Cow;
 use std::num::NonZeroUsize;
 use std::path::Path;
 
 use crate::__private::quote;
 use crate::algebra::Semiring;
 use crate::plumbing::{
-    extension, nltk_warning, read_entries, rustomata_warning, set_goals, set_start, to_pg, to_weighted_nltk,
+    Tagging, extension, nltk_warning, read_entries, rustomata_warning, set_goals, set_start, to_pg, to_weighted_nltk,
     write_atomically,
 };
 use crate::tagger::Model;
@@ -227,9 +228,40 @@ impl Sentence {
         if let Self::Pregroup(sentence) = self { sentence.warnings() } else { &[] }
     }
 
-    /// Answers `query`.
+    /// Those, and one more if it is too long for the dependencies that its parses would get under `query`.
+    pub fn warnings_for(&self, query: &Query) -> Vec<Warning> {
+        if let Self::Pregroup(sentence) = self { sentence.warnings_for(&self.completed(query)) } else { Vec::new() }
+    }
+
+    /// The query with dependencies, if a model or a dictionary knows more of them than the types suggest.
+    fn completed<'q>(&self, query: &'q Query) -> Cow<'q, Query> {
+        match self {
+            Self::Pregroup(sentence) if sentence.is_labelled() => Cow::Owned(query.clone().dependencies()),
+            _ => Cow::Borrowed(query),
+        }
+    }
+
+    /// The log of the summed weight, for [`Parse::probability`], where it is wanted unasked: a model's weights mean
+    /// nothing alone. It is `None` under a grammar, where `query` lists no parse, and past 100 words or the budget.
+    pub fn log_total(&self, query: &Query) -> Option<f64> {
+        const CHEAP_WORDS: usize = 100;
+        (self.words().len() <= CHEAP_WORDS).then(|| self.log_total_at_any_length(query))?
+    }
+
+    pub(crate) fn log_total_at_any_length(&self, query: &Query) -> Option<f64> {
+        let is_scored = matches!(self, Self::Pregroup(sentence) if sentence.is_scored());
+        let sum = || Query::new().best(0).inside().budget(query.limits().clone());
+        (is_scored && query.listing().most() > 0).then(|| self.parse(&sum()).ok()?.log_inside)?
+    }
+
+    /// Answers `query`. Where a model or a dictionary knows the words' overlinks, each parse has its
+    /// [`dependencies`](Parse::dependencies) unasked.
     pub fn parse(&self, query: &Query) -> Result<Answer<'_, Parse>> {
+        let query = &*self.completed(query);
         Ok(match self {
+            Self::Lcfrs(_) | Self::Lambek(_) if query.wants_dependencies() || query.wants_distinct() => {
+                return Err(Error::unsupported("dependencies need pregroup types, from a model or a dictionary"));
+            }
             Self::Pregroup(sentence) => sentence.parse(query)?.map(|parse| Ok(Parse::Pregroup(parse))),
             Self::PregroupLattice(lattice) => lattice.parse(query)?.map(|parse| Ok(Parse::Pregroup(parse))),
             Self::Lcfrs(sentence) => sentence.parse(query)?.map(|tree| Ok(Parse::Tree(tree))),
@@ -278,6 +310,17 @@ impl Parse {
             Self::Pregroup(parse) if !parse.words.is_empty() => Some(&parse.words),
             _ => self.path().map(|path| path.words.as_slice()),
         }
+    }
+
+    /// Who does what to whom among [its words](Sentence::words_of). See [`Query::dependencies`].
+    pub fn dependencies(&self) -> Option<&pregroup::Dependencies> {
+        if let Self::Pregroup(parse) = self { parse.dependencies.as_deref() } else { None }
+    }
+
+    /// Its share of the summed weight whose log is `log_total`, unless that sum diverges. The log is
+    /// [`Answer::log_inside`] or [`Sentence::log_total`].
+    pub fn probability(&self, log_total: f64) -> Option<f64> {
+        log_total.is_finite().then(|| (self.log_weight() - log_total).min(0.0).exp())
     }
 
     /// The natural logarithm of the weight.

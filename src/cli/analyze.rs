@@ -66,9 +66,7 @@ pub fn run(arguments: Arguments) -> Run {
             let number = line.as_ref().map_or(0, |line| line.line);
             let sentence = line.and_then(|line| {
                 let sentence = match &grammar {
-                    Some(grammar) if line.is_text() || !origin.is_tagged() => {
-                        options.sentence(grammar, &line.text, &budget)
-                    }
+                    Some(grammar) if line.is_text() || !origin.is_tagged() => options.sentence(grammar, &line, &budget),
                     _ => read_tagged(&line.text).map(Sentence::Pregroup),
                 };
                 warned.warn(&origin.warnings(&line, sentence.as_ref().ok(), &budget));

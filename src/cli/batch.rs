@@ -19,7 +19,7 @@ use super::input::{Input, Origin};
 use super::options::QueryOptions;
 use super::{Run, Status, tell, warn};
 use crate::format::{self, LatticeRecord, Lattices};
-use crate::report::{Format, Heading, Id, write_failure, write_record};
+use crate::report::{Heading, Id};
 use crate::{Budget, Error, ErrorKind, Grammar, Result, Sentence, Warning, WarningKind};
 
 /// The bytes of one record that are buffered before it streams.
@@ -214,15 +214,11 @@ fn answer_all<T>(
         let id = id.as_deref().or(line.id.as_deref());
         let id = id.map_or(Id::Line(if origin.is_prose { record.index + 1 } else { line.line }), Id::Given);
         let place = |error: Error| line.place(error).in_file(origin.name());
-        let warnings = catch_panic(|| origin.warnings(&line, sentence.as_ref().ok(), query.limits()));
+        let warnings = catch_panic(|| origin.warnings_for(&line, sentence.as_ref().ok(), &query));
         let (warnings, query) = (warnings.unwrap_or_default(), query.clone().for_sentence(record.index));
-        let write = |record: &mut Record, sentence: Result<Sentence>| match sentence.map_err(place) {
-            sentence if options.format == Format::Json => {
-                let heading = Heading { id, warnings: &warnings, shows_offsets: origin.shows_offsets };
-                line.write_json(record, heading, sentence.as_ref(), &query, &place)
-            }
-            Ok(sentence) => write_record(record, options.format, id, &sentence, &query, &place),
-            Err(error) => write_failure(record, options.format, id, &error).map(|()| Err(error)),
+        let write = |record: &mut Record, sentence: Result<Sentence>| {
+            let heading = Heading { id, warnings: &warnings, shows_offsets: origin.shows_offsets };
+            line.write(record, options.format, heading, sentence.map_err(place).as_ref(), &query, &place)
         };
         let written = catch_panic(|| write(record, sentence)).unwrap_or_else(|bug| {
             record.abandon();

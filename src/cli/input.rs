@@ -8,7 +8,7 @@ use clap::Args;
 use crate::format::{Layout, Record, Records};
 use crate::plumbing::{extension, find_sentences};
 use crate::text::{Column, Encoding, Lines};
-use crate::{Budget, Error, Result, Sentence, Warning, WarningKind};
+use crate::{Budget, Error, Query, Result, Sentence, Warning, WarningKind};
 
 type Numbered = Box<dyn Iterator<Item = Result<Record>> + Send>;
 
@@ -152,8 +152,13 @@ impl Origin {
 
     /// The doubts about a record and its sentence, each with its place.
     pub fn warnings(&self, record: &Record, sentence: Option<&Sentence>, budget: &Budget) -> Vec<Warning> {
-        let own = sentence.into_iter().flat_map(Sentence::warnings).cloned();
-        let all = record.warnings(sentence.filter(|_| !self.has_model), budget).into_iter().chain(own);
+        self.warnings_for(record, sentence, &Query::new().budget(budget.clone()))
+    }
+
+    /// The same where `query` is asked of it.
+    pub fn warnings_for(&self, record: &Record, sentence: Option<&Sentence>, query: &Query) -> Vec<Warning> {
+        let own = sentence.into_iter().flat_map(|sentence| sentence.warnings_for(query));
+        let all = record.warnings(sentence.filter(|_| !self.has_model), query.limits()).into_iter().chain(own);
         all.map(|warning| warning.in_file(self.name()).on_line(record.line)).collect()
     }
 

@@ -9,7 +9,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::input::EncodingOption;
 use super::warn;
-use crate::format::{GrammarReader, LoadedGrammar};
+use crate::format::{GrammarReader, LoadedGrammar, Record};
 use crate::plumbing::read_entries;
 use crate::pregroup::Entry;
 use crate::report::Format;
@@ -114,10 +114,11 @@ impl GrammarOptions {
         self.target.as_ref().map(|target| read_entries(target, target).map_err(in_option("--target"))).transpose()
     }
 
-    pub fn sentence(&self, grammar: &Grammar, text: &str, budget: &Budget) -> Result<crate::Sentence> {
-        match self.tokenized {
-            true => grammar.tokenized_within(text.split_whitespace(), budget),
-            false => grammar.sentence_within(text, budget),
+    pub fn sentence(&self, grammar: &Grammar, record: &Record, budget: &Budget) -> Result<crate::Sentence> {
+        match record.words() {
+            Some(words) => grammar.tokenized_within(words, budget),
+            None if self.tokenized => grammar.tokenized_within(record.text.split_whitespace(), budget),
+            None => grammar.sentence_within(&record.text, budget),
         }
     }
 }
@@ -178,6 +179,12 @@ pub struct QueryOptions {
     /// The probability of each type and link, or of each labelled span
     #[arg(long)]
     marginals: bool,
+    /// Give each parse's dependencies in JSON, and draw them above the words in a picture
+    #[arg(long)]
+    dependencies: bool,
+    /// List only parses whose dependencies differ
+    #[arg(long, conflicts_with = "sample")]
+    distinct: bool,
     /// Force an engine
     #[arg(long, default_value = "auto", help_heading = "How to run", value_parser = engines())]
     engine: Engine,
@@ -201,14 +208,16 @@ fn engines() -> impl TypedValueParser<Value = Engine> {
 impl QueryOptions {
     pub fn query(&self) -> Query {
         type Ask = fn(Query) -> Query;
-        let sums: [(bool, Ask); 4] = [
+        let asked: [(bool, Ask); 6] = [
             (self.count, Query::count),
             (self.inside, Query::inside),
             (self.entropy, Query::entropy),
             (self.marginals, Query::marginals),
+            (self.dependencies || self.format == Format::Conllu, Query::dependencies),
+            (self.distinct, Query::distinct),
         ];
         let query = self.listing.query().why().engine(self.engine).budget(self.budget.budget());
-        sums.into_iter().fold(query, |query, (is_wanted, ask)| if is_wanted { ask(query) } else { query })
+        asked.into_iter().fold(query, |query, (is_wanted, ask)| if is_wanted { ask(query) } else { query })
     }
 }
 

@@ -19,13 +19,13 @@ pub struct Arguments {
     /// Sentences; with none, they are read from --input or standard input
     #[arg(value_name = "SENTENCE")]
     sentences: Vec<String>,
-    /// A file with one sentence a line, a table, tagged sentences or word lattices in JSON, or a recogniser's lattices
+    /// A file with one sentence a line, a table, CoNLL-U, tagged sentences or word lattices in JSON, or a recogniser's lattices
     #[arg(short, long, value_name = "FILE", conflicts_with = "sentences")]
     input: Option<PathBuf>,
     /// The input is prose: find its sentences. A blank line ends a paragraph, and other line ends are spaces
     #[arg(long, conflicts_with = "lattices")]
     split: bool,
-    /// In JSON, say where each word stands in its line or argument, or with --split in the whole text
+    /// In JSON or CoNLL-U, say where each word stands in its line or argument, or with --split in the whole text
     #[arg(long, conflicts_with = "lattices")]
     offsets: bool,
     #[command(flatten)]
@@ -40,8 +40,8 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments) -> Run {
     let options = &arguments.grammar;
-    if arguments.offsets && arguments.query.format != Format::Json {
-        return Err(Error::input("--offsets needs --format json").into());
+    if arguments.offsets && !matches!(arguments.query.format, Format::Json | Format::Conllu) {
+        return Err(Error::input("--offsets needs --format json or conllu").into());
     } else if arguments.sentences.is_empty() {
         options.check_input(arguments.input.as_deref())?;
     } else if arguments.lattices.are_given() {
@@ -85,7 +85,7 @@ pub fn run(arguments: Arguments) -> Run {
     let origin = input.origin.clone();
     batch::run(input, &arguments.query, |record, budget| {
         let line = record.text.as_str();
-        let plain = || (None, loaded().and_then(|grammar| options.sentence(grammar, line, budget)));
+        let plain = || (None, loaded().and_then(|grammar| options.sentence(grammar, record, budget)));
         if record.is_text() {
             return plain();
         } else if is_lattice(line) {

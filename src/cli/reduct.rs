@@ -29,7 +29,7 @@ pub fn run(arguments: Arguments) -> Run {
     } else {
         let grammar = options.load()?;
         has_model = matches!(grammar, Grammar::Model(_));
-        options.sentence(&grammar, &text, &budget.budget())?
+        options.sentence(&grammar, &Record::new(&text), &budget.budget())?
     };
     let doubts = Record::new(text).warnings((!has_model).then_some(&sentence), &budget.budget());
     doubts.iter().chain(sentence.warnings()).for_each(warn);

@@ -119,8 +119,8 @@ fn observations(arguments: &Arguments, grammar: &Grammar) -> Result<Vec<Observat
             let observation = if is_json && !record.is_text() {
                 Observation::from_json(text, options.tokenized).map_err(|error| record.place(error))
             } else {
-                sentence = options.sentence(grammar, text, &budget).ok();
-                Ok(Observation::text(text, options.tokenized))
+                sentence = options.sentence(grammar, &record, &budget).ok();
+                Ok(record.words().map_or_else(|| Observation::text(text, options.tokenized), Observation::words))
             };
             warned.warn(&origin.warnings(&record, sentence.as_ref(), &budget));
             corpus.push(observation.map_err(|error| origin.place(error, record.line))?.at(origin.name(), record.line));

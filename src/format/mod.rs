@@ -7,6 +7,7 @@ mod records;
 
 pub use grammar::{GrammarReader, LoadedGrammar};
 pub use record::Record;
+pub(crate) use records::attribute;
 pub use records::{Layout, Records};
 #[doc(inline)]
 pub use underlink_grammars::format::*;

@@ -7,13 +7,14 @@ use std::path::Path;
 
 use serde_json::value::RawValue;
 
+use super::records::Block;
 use crate::__private::quote;
 use crate::plumbing::{Folds, Found, extension, into_prose, looks_like_openfst};
 use crate::text::{offsets, split_sentences};
 use crate::{Budget, Error, Query, Sentence, Warning, WarningKind};
 use markup::markup;
 
-/// A sentence as a file has it: text, or a tagged sentence in JSON.
+/// A sentence as a file has it: text, a tagged sentence in JSON, or words in CoNLL-U.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Record {
@@ -31,11 +32,12 @@ pub struct Record {
     pub(crate) is_unchecked: bool,
     /// If it was found in prose, where each of its chunks between spaces begins there.
     pub(crate) starts: Option<Vec<usize>>,
-    /// Whether it is the string under a key of a JSON object.
+    /// Whether it is the string under a key of a JSON object, or the text of a block.
     pub(crate) is_field: bool,
-    /// The `id` of that object.
-    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
+    /// The `id` of that object, or the `sent_id` of that block.
     pub(crate) id: Option<Box<RawValue>>,
+    /// Its lines of CoNLL-U.
+    pub(crate) block: Option<Box<Block>>,
     pub(crate) folds: Folds,
 }
 
@@ -61,7 +63,12 @@ impl Record {
         Some(spans)
     }
 
-    /// Whether it was taken out of a JSON object, and so is text whatever its file's name and its looks.
+    /// Its words, if it is a sentence of CoNLL-U. They are to be [taken as they stand](crate::Grammar::tokenized).
+    pub fn words(&self) -> Option<&[String]> {
+        self.block.as_ref().map(|block| &block.words[..])
+    }
+
+    /// Whether it was taken out of a JSON object or CoNLL-U, and so is text whatever its file's name and its looks.
     pub fn is_text(&self) -> bool {
         self.is_field
     }

@@ -1,5 +1,6 @@
-//! Files of sentences: one a line, prose, a column of a table, or JSON.
+//! Files of sentences: one a line, prose, a column of a table, JSON, or CoNLL-U.
 
+mod conllu;
 mod object;
 
 use std::collections::VecDeque;
@@ -9,9 +10,10 @@ use super::record::layout_doubt;
 use crate::plumbing::{JsonValue, JsonValues, Table, extension_of, find_sentences, next_found, preview};
 use crate::text::{Column, Lines, Sentences};
 use crate::{Error, Result, Warning, WarningKind};
+pub(crate) use conllu::{Block, attribute};
 use object::{Object, Objects, choose};
 
-/// How sentences lie in a file. By default each line that is not blank is one.
+/// How sentences lie in a file. By default each line that is not blank is one, or in CoNLL-U each block.
 ///
 /// ```
 /// use underlink::format::Layout;
@@ -47,6 +49,9 @@ impl Layout {
         let extension = extension_of(&lines).to_owned();
         let is_json = matches!(extension.as_str(), "json" | "jsonl" | "ndjson");
         let sample = preview(&mut lines);
+        if self.column.is_none() && (extension == "conllu" || conllu::is_in(&sample)) {
+            return Ok(Records::of(Source::Conllu(lines)));
+        }
         let first = sample.first().map_or("", |(_, text)| text.trim_start());
         let is_folded = JsonValues::are_in(&sample, is_json);
         // A `.txt` may hold the sentences of a grammar of JSON.
@@ -93,6 +98,7 @@ enum Source {
     Prose(Sentences<Lines>),
     Table(Lines, Box<Table>),
     Json(Lines, JsonValues),
+    Conllu(Lines),
 }
 
 /// The sentences of a file, in constant memory. A bad one is an error, and the rest still come.
@@ -118,10 +124,10 @@ impl Records {
         Self::of(Source::Lines(lines, false))
     }
 
-    /// Whether a line may hold several, so that its number names none of them.
+    /// Whether a line may hold several, or part of one, so that its number names none of them.
     #[cfg(feature = "cli")]
     pub(crate) fn share_lines(&self) -> bool {
-        self.split || matches!(self.source, Source::Prose(_) | Source::Json(..))
+        self.split || matches!(self.source, Source::Prose(_) | Source::Json(..) | Source::Conllu(_))
     }
 
     fn read(&mut self) -> Option<Result<Record>> {
@@ -137,6 +143,7 @@ impl Records {
                 self.noticed.append(&mut table.warnings);
                 (row.map(record), lines)
             }
+            Source::Conllu(lines) => (conllu::next(lines)?, lines),
             Source::Json(lines, values) => {
                 let record = |JsonValue { line, text, folds }| Record { folds, ..Record::raw(line, text) };
                 (values.next(lines)?.map(record), lines)

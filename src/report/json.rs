@@ -5,10 +5,10 @@ use std::io::{self, Write};
 use serde::ser::{Serialize, SerializeMap, Serializer};
 use serde_json::json;
 
-use super::{Id, Workings};
+use super::{Heading, Id, Workings};
 use crate::__private::Log;
 use crate::format::Record;
-use crate::{Error, Parse, Query, Result, Sentence, Warning};
+use crate::{Error, Parse, Query, Result, Sentence};
 
 /// Parses that are held back, so that `accepted` can come early in all but long records.
 const HELD_BACK: usize = 1 << 16;
@@ -47,27 +47,8 @@ impl<'a> Object<'a> {
     }
 }
 
-#[cfg(feature = "cli")]
 pub(super) fn write_failure(out: &mut dyn Write, id: Id<'_>, error: &Error) -> io::Result<()> {
     Object::open(out, id)?.fail(error)
-}
-
-pub(super) fn write(
-    out: &mut dyn Write,
-    id: Id<'_>,
-    sentence: &Sentence,
-    query: &Query,
-    place: &dyn Fn(Error) -> Error,
-) -> io::Result<Result<bool>> {
-    let heading = Heading { id, warnings: sentence.warnings(), shows_offsets: false };
-    Record::default().write_json(out, heading, Ok(sentence), query, place)
-}
-
-/// What a record says of its input.
-pub(crate) struct Heading<'a> {
-    pub id: Id<'a>,
-    pub warnings: &'a [Warning],
-    pub shows_offsets: bool,
 }
 
 /// The other fields of a row, in their order.
@@ -81,7 +62,7 @@ impl Serialize for Columns<'_> {
 
 impl Record {
     /// Writes the answer for the sentence that was made of this record, or the failure to make one, with its columns.
-    pub(crate) fn write_json(
+    pub(super) fn write_json(
         &self,
         out: &mut dyn Write,
         Heading { id, warnings, shows_offsets }: Heading<'_>,
@@ -122,10 +103,12 @@ fn write_answer(
             )?;
         }
     }
+    let clock = query.start();
     let mut answer = match sentence.parse(query).map_err(place) {
         Ok(answer) => answer,
         Err(error) => return object.fail(&error).map(|()| Err(error)),
     };
+    let total = answer.log_inside.or_else(|| sentence.log_total(&query.after(clock.elapsed())));
     let (mut held, mut outcome, mut listed) = (b",\"parses\":[".to_vec(), Ok(answer.accepted), false);
     // Adds parses to `held` until it is full, and says whether more may come.
     let mut fill = |held: &mut Vec<u8>, outcome: &mut Result<bool>| {
@@ -133,7 +116,10 @@ fn write_answer(
             match answer.parses.next() {
                 Some(Ok(parse)) => {
                     held.extend(std::mem::replace(&mut listed, true).then_some(b','));
-                    serde_json::to_writer(&mut *held, &parse)?;
+                    serde_json::to_writer(
+                        &mut *held,
+                        &Listed(&parse, total.and_then(|total| parse.probability(total))),
+                    )?;
                 }
                 Some(Err(error)) => *outcome = Err(place(error)),
                 None => return Ok::<_, io::Error>(false),
@@ -168,12 +154,22 @@ fn write_answer(
 
 impl Serialize for Parse {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let mut map = serializer.serialize_map(None)?;
-        self.own_words().iter().try_for_each(|words| map.serialize_entry("words", words))?;
-        self.path().iter().try_for_each(|path| map.serialize_entry("arcs", &path.arcs))?;
-        map.serialize_entry("log_weight", &self.log_weight())?;
-        match self {
-            Self::Pregroup(parse) => {
+        Listed(self, None).serialize(serializer)
+    }
+}
+
+/// A parse, with its probability if that is known.
+struct Listed<'a>(&'a Parse, Option<f64>);
+
+impl Serialize for Listed<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let (Self(parse, probability), mut map) = (self, serializer.serialize_map(None)?);
+        parse.own_words().iter().try_for_each(|words| map.serialize_entry("words", words))?;
+        parse.path().iter().try_for_each(|path| map.serialize_entry("arcs", &path.arcs))?;
+        map.serialize_entry("log_weight", &parse.log_weight())?;
+        probability.iter().try_for_each(|probability| map.serialize_entry("probability", probability))?;
+        match parse {
+            Parse::Pregroup(parse) => {
                 map.serialize_entry("types", &parse.types)?;
                 map.serialize_entry("links", &parse.links)?;
                 map.serialize_entry("target", &parse.target)?;
@@ -187,8 +183,8 @@ impl Serialize for Parse {
                     )?;
                 }
             }
-            Self::Tree(tree) => map.serialize_entry("tree", &tree.to_string())?,
-            Self::Reading(reading) => {
+            Parse::Tree(tree) => map.serialize_entry("tree", &tree.to_string())?,
+            Parse::Reading(reading) => {
                 let (spans, types): (Vec<_>, Vec<_>) = reading
                     .premises
                     .iter()
@@ -201,6 +197,7 @@ impl Serialize for Parse {
                 map.serialize_entry("target", &reading.goal.to_string())?;
             }
         }
+        parse.dependencies().iter().try_for_each(|found| map.serialize_entry("dependencies", found))?;
         map.end()
     }
 }

@@ -1,5 +1,6 @@
 //! Answers as the command line writes them. `docs/cli.md` describes each format.
 
+mod conllu;
 mod diagnosis;
 mod html;
 mod json;
@@ -11,13 +12,12 @@ mod text;
 use std::io::{self, Write};
 
 #[cfg(feature = "cli")]
-pub(crate) use json::Heading;
-#[cfg(feature = "cli")]
 pub(crate) use prefix::write_prefix;
 use serde_json::value::RawValue;
 
+use crate::format::Record;
 use crate::pregroup::{CompositionTable, Reduction};
-use crate::{Engine, Error, Query, Result, Sentence};
+use crate::{Engine, Error, Query, Result, Sentence, Warning};
 
 /// A way to write an answer.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -37,6 +37,8 @@ pub enum Format {
     Dot,
     /// One self-contained page, on which a reader steps through the listed parses
     Html,
+    /// A block of CoNLL-U for each parse, with its dependencies
+    Conllu,
 }
 
 impl Format {
@@ -50,8 +52,24 @@ impl Format {
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Id<'a> {
     Line(usize),
-    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the command reads ids"))]
     Given(&'a RawValue),
+}
+
+impl Id<'_> {
+    /// A string has no quotes.
+    fn text(self) -> String {
+        match self {
+            Self::Line(line) => line.to_string(),
+            Self::Given(id) => serde_json::from_str(id.get()).unwrap_or_else(|_| id.get().to_owned()),
+        }
+    }
+}
+
+/// What a record says of its input.
+pub(crate) struct Heading<'a> {
+    pub id: Id<'a>,
+    pub warnings: &'a [Warning],
+    pub shows_offsets: bool,
 }
 
 /// What a forced engine shows of its work, whether or not it has an answer.
@@ -93,33 +111,39 @@ pub fn write(
 ) -> io::Result<Result<bool>> {
     let (opening, closing) = format.frame();
     out.write_all(opening.as_bytes())?;
-    let accepted = write_record(out, format, Id::Line(id), sentence, query, &|error| error)?;
+    let heading = Heading { id: Id::Line(id), warnings: &sentence.warnings_for(query), shows_offsets: false };
+    let accepted = Record::default().write(out, format, heading, Ok(sentence), query, &|error| error)?;
     out.write_all(closing.as_bytes()).map(|()| accepted)
 }
 
-/// As [`write`] with no frame, where `place` says where in the input an error belongs.
-pub(crate) fn write_record(
-    out: &mut dyn Write,
-    format: Format,
-    id: Id<'_>,
-    sentence: &Sentence,
-    query: &Query,
-    place: &dyn Fn(Error) -> Error,
-) -> io::Result<Result<bool>> {
-    match format {
-        Format::Text => Ok(text::write(out, sentence, query)?.map_err(place)),
-        Format::Json => json::write(out, id, sentence, query, place),
-        Format::Html => html::write(out, id, sentence, query, place),
-        Format::Svg | Format::Tikz | Format::Dot => Ok(pictures::write(out, format, sentence, query)?.map_err(place)),
-    }
-}
-
 /// Writes the record of an input that is no sentence.
-#[cfg(feature = "cli")]
 pub(crate) fn write_failure(out: &mut dyn Write, format: Format, id: Id<'_>, error: &Error) -> io::Result<()> {
     match format {
         Format::Json => json::write_failure(out, id, error),
         Format::Html => html::write_failure(out, id, error),
         _ => Ok(()),
+    }
+}
+
+impl Record {
+    /// As [`write`] with no frame, for the sentence that was made of this record or the failure to make one. `place`
+    /// says where in the input an error belongs.
+    pub(crate) fn write(
+        &self,
+        out: &mut dyn Write,
+        format: Format,
+        heading: Heading<'_>,
+        sentence: Result<&Sentence, &Error>,
+        query: &Query,
+        place: &dyn Fn(Error) -> Error,
+    ) -> io::Result<Result<bool>> {
+        match (format, sentence) {
+            (Format::Json, _) => self.write_json(out, heading, sentence, query, place),
+            (Format::Conllu, _) => self.write_conllu(out, heading, sentence, query, place),
+            (_, Err(error)) => write_failure(out, format, heading.id, error).map(|()| Err(error.clone())),
+            (Format::Html, Ok(sentence)) => html::write(out, heading.id, sentence, query, place),
+            (Format::Text, Ok(sentence)) => Ok(text::write(out, sentence, query)?.map_err(place)),
+            (_, Ok(sentence)) => Ok(pictures::write(out, format, sentence, query)?.map_err(place)),
+        }
     }
 }

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use super::Format;
-use super::text::{caption, normaliser};
+use super::text::caption;
 use crate::draw::{Picture, dot, svg, visible};
 use crate::forest::Forest;
 use crate::formalism::Meter;
@@ -40,7 +40,8 @@ fn document(format: Format, sentence: &Sentence, query: &Query) -> Result<(Strin
     }
     let meter = query.start();
     let (answer, words, mut pictures) = (sentence.parse(query)?, sentence.words(), Vec::new());
-    let total = if query.listing().most() > 1 { normaliser(sentence, &query.after(meter.elapsed())) } else { None };
+    let has_captions = query.listing().most() > 1;
+    let total = has_captions.then(|| sentence.log_total_at_any_length(&query.after(meter.elapsed()))).flatten();
     for (parse, number) in answer.parses.zip(1..) {
         if pictures.len() == MOST_PICTURES {
             return Err(Error::limit(format!("at most {MOST_PICTURES} parses of a sentence are drawn; use -k")));
@@ -48,7 +49,7 @@ fn document(format: Format, sentence: &Sentence, query: &Query) -> Result<(Strin
         let parse = parse?;
         meter.charge(2048 * sentence.words_of(&parse).len())?;
         let picture = Picture::new(sentence.words_of(&parse), &parse)?;
-        pictures.push(if query.listing().most() > 1 {
+        pictures.push(if has_captions {
             picture.caption(&format!("#{number} {}", caption(&parse, total)))
         } else {
             picture

@@ -4,7 +4,6 @@ use std::io::{self, Write};
 
 use super::{Workings, diagnosis};
 use crate::draw::{Picture, visible};
-use crate::plumbing::Tagging;
 use crate::pregroup::{Origin, Source};
 use crate::{Engine, Parse, Query, Result, Sentence};
 
@@ -22,13 +21,6 @@ pub(super) fn weight(ln: f64) -> String {
             format!("{}e{exponent}", trim(format!("{:.3}", 10f64.powf(log - exponent))))
         }
     }
-}
-
-/// The log of the summed weight, if a parse is better shown by its share of that: a model's weights mean nothing alone.
-pub(super) fn normaliser(sentence: &Sentence, query: &Query) -> Option<f64> {
-    let is_scored = matches!(sentence, Sentence::Pregroup(sentence) if sentence.is_scored());
-    let sum = Query::new().best(0).inside().budget(query.limits().clone());
-    (is_scored && query.listing().most() > 0).then(|| sentence.parse(&sum).ok()?.log_inside)?
 }
 
 /// What a picture leaves out.
@@ -96,7 +88,7 @@ pub(super) fn write(out: &mut dyn Write, sentence: &Sentence, query: &Query) -> 
         answer.why.iter().try_for_each(|why| diagnosis::why(out, words, why))?;
         writeln!(out)?;
     }
-    let total = normaliser(sentence, &query.after(clock.elapsed()));
+    let total = sentence.log_total_at_any_length(&query.after(clock.elapsed()));
     for (parse, number) in answer.parses.zip(1u64..) {
         let derived = parse.as_ref().map(derived_entries).unwrap_or_default();
         let (picture, caption) = match parse

@@ -61,16 +61,7 @@ pub fn basic_type(name: &str) -> Type {
 
 /// A parse of weight 1. The links must reduce the types to the target.
 pub fn unchecked_parse(types: Vec<Type>, links: Vec<(usize, usize)>, target: Type) -> Parse {
-    Parse {
-        log_weight: 0.0,
-        types,
-        links,
-        target,
-        path: None,
-        words: Vec::new(),
-        sources: Vec::new(),
-        choices: Vec::new(),
-    }
+    Parse::new(types, links, target)
 }
 
 /// Whether its targets were set, and are not just the default.

@@ -59,3 +59,5 @@ pub const ATOMS: usize = 500;
 pub const TERM_DEPTH: usize = 1000;
 /// The number of words in a sentence whose parses get dependencies.
 pub const DEPENDENT_WORDS: usize = 2000;
+/// The number of parses in a row that a list of distinct ones may pass over.
+pub const REPEATS: usize = 100_000;

@@ -48,7 +48,7 @@ pub(super) fn write(
     place: &dyn Fn(Error) -> Error,
 ) -> io::Result<Result<bool>> {
     let mut body = String::new();
-    for warning in sentence.warnings() {
+    for warning in sentence.warnings_for(query) {
         let _ = writeln!(body, r#"<p class="warning">Warning: {}</p>"#, text(warning.cause()));
     }
     let accepted = describe(&mut body, sentence, query).map_err(place);
@@ -56,16 +56,12 @@ pub(super) fn write(
     Ok(accepted)
 }
 
-#[cfg(feature = "cli")]
 pub(super) fn write_failure(out: &mut dyn Write, id: Id<'_>, error: &Error) -> io::Result<()> {
     section(out, id, &[], "", Some(error))
 }
 
 fn section(out: &mut dyn Write, id: Id<'_>, words: &[String], body: &str, error: Option<&Error>) -> io::Result<()> {
-    let id = match id {
-        Id::Line(line) => line.to_string(),
-        Id::Given(id) => serde_json::from_str(id.get()).unwrap_or_else(|_| id.get().to_owned()),
-    };
+    let id = id.text();
     writeln!(out, r#"<section><h2><span class="id">{}</span> <bdi>{}</bdi></h2>"#, text(&id), text(&words.join(" ")))?;
     out.write_all(body.as_bytes())?;
     error.iter().try_for_each(|error| writeln!(out, r#"<p class="error">Error: {}</p>"#, text(&error.to_string())))?;

@@ -133,6 +133,8 @@ pub struct Query {
     pub(crate) entropy: bool,
     pub(crate) marginals: bool,
     pub(crate) why: bool,
+    dependencies: bool,
+    distinct: bool,
     pub(crate) engine: Engine,
     pub(crate) budget: Budget,
 }
@@ -146,6 +148,8 @@ impl Default for Query {
             entropy: false,
             marginals: false,
             why: false,
+            dependencies: false,
+            distinct: false,
             engine: Engine::Auto,
             budget: Budget::default(),
         }
@@ -216,6 +220,18 @@ impl Query {
         Self { why: true, ..self }
     }
 
+    /// Gives each listed pregroup parse its dependencies.
+    #[must_use]
+    pub fn dependencies(self) -> Self {
+        Self { dependencies: true, ..self }
+    }
+
+    /// Of pregroup parses with equal dependencies, lists only the best. Counts and sums are still over all parses.
+    #[must_use]
+    pub fn distinct(self) -> Self {
+        Self { distinct: true, ..self }
+    }
+
     /// Forces an engine.
     #[must_use]
     pub fn engine(self, engine: Engine) -> Self {
@@ -261,6 +277,16 @@ impl Query {
     /// Whether the marginals are wanted.
     pub fn wants_marginals(&self) -> bool {
         self.marginals
+    }
+
+    /// Whether each parse's dependencies are wanted.
+    pub fn wants_dependencies(&self) -> bool {
+        self.dependencies
+    }
+
+    /// Whether only parses whose dependencies differ are to be listed.
+    pub fn wants_distinct(&self) -> bool {
+        self.distinct
     }
 
     /// The engine, unless it is [`Engine::Auto`].

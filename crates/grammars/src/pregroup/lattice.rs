@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
+use super::dependencies::listing;
 use super::glue::{Glued, Hop, Text, Word};
-use super::{Dictionary, Parse, Step};
+use super::{Dependencies, Dictionary, Parse, Step};
 use crate::algebra::{Derivation, Semiring, Witness};
 use crate::formalism::{Formalism, Meter, Shortcut, Solver};
 use crate::{Answer, Budget, Engine, Marginals, Query, Result, Why, WordLattice};
@@ -63,7 +64,12 @@ impl Lattice {
 
     /// Answers `query`.
     pub fn parse(&self, query: &Query) -> Result<Answer<'_, Parse>> {
-        Formalism::parse(self, query)
+        listing::answer(query, |query| Formalism::parse(self, query), |parse| self.dependencies(parse))
+    }
+
+    /// The dependencies of one of its parses, among the words of that parse's path.
+    pub fn dependencies(&self, parse: &Parse) -> Result<Dependencies> {
+        self.glued.sentence.dependencies(parse)
     }
 
     /// The sum over all parses in a semiring. An arc's weight is a factor of its word's entry's.

@@ -1,9 +1,10 @@
 //! One parse.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::step::Kind;
-use super::{Origin, Sentence, Step, Type};
+use super::{Dependencies, Origin, Sentence, Step, Type};
 use crate::algebra::Derivation;
 use crate::{Budget, Error, Path, Result};
 
@@ -27,6 +28,8 @@ pub struct Parse {
     pub words: Vec<String>,
     /// Where each of those words came from.
     pub sources: Vec<Source>,
+    /// Who does what to whom, if the [`Query`](crate::Query) asked for that or for distinct parses.
+    pub dependencies: Option<Arc<Dependencies>>,
     /// The entry of each word of the glued sentence, if there is one.
     pub(crate) choices: Vec<usize>,
 }
@@ -42,6 +45,12 @@ pub struct Source {
 }
 
 impl Parse {
+    /// One of weight 1, with nothing but its wires.
+    pub(crate) fn new(types: Vec<Type>, links: Vec<(usize, usize)>, target: Type) -> Self {
+        let (words, sources, choices) = Default::default();
+        Self { log_weight: 0.0, types, links, target, path: None, words, sources, dependencies: None, choices }
+    }
+
     /// The word that each position lies in.
     pub fn word_at(&self) -> Vec<usize> {
         word_at(&self.types)
@@ -126,15 +135,6 @@ impl Sentence {
             log_weight += links.iter().map(|&(i, j)| self.link_weight(word[i], word[j]).ln()).sum::<f64>();
         }
         let choices = if self.keeps_choices { entries.to_vec() } else { Vec::new() };
-        Parse {
-            log_weight,
-            types,
-            links,
-            target: target.ty.clone(),
-            path: None,
-            words: Vec::new(),
-            sources: Vec::new(),
-            choices,
-        }
+        Parse { log_weight, choices, ..Parse::new(types, links, target.ty.clone()) }
     }
 }

@@ -2,6 +2,7 @@
 
 use super::agenda::System;
 use super::columns::Columns;
+use super::dependencies::listing;
 use super::linpp::Strategy;
 use super::spelt::Spelt;
 use super::step::Kind;
@@ -35,7 +36,11 @@ impl Sentence {
     /// # Ok::<(), underlink::Error>(())
     /// ```
     pub fn parse(&self, query: &Query) -> Result<Answer<'_, Parse>> {
-        Formalism::parse(self, &query.after(self.time_spent))
+        let (query, solve) = (query.after(self.time_spent), |query: &Query| Formalism::parse(self, query));
+        if self.is_too_long_for_dependencies() && !query.wants_distinct() {
+            return solve(&query);
+        }
+        listing::answer(&query, solve, |parse| self.dependencies(parse))
     }
 
     /// The sum over all parses under any algebra. Of `query`, only the engine and budget matter.

@@ -11,6 +11,7 @@
 //! | Arcs get their relations; a relative pronoun's pass to its noun, and a conjunct's to the others | `relations` |
 
 mod defaults;
+pub(super) mod listing;
 mod overlinks;
 mod relations;
 mod threads;
