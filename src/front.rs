@@ -235,10 +235,12 @@ impl Sentence {
 
     /// The query with dependencies, if a model or a dictionary knows more of them than the types suggest.
     fn completed<'q>(&self, query: &'q Query) -> Cow<'q, Query> {
-        match self {
-            Self::Pregroup(sentence) if sentence.is_labelled() => Cow::Owned(query.clone().dependencies()),
-            _ => Cow::Borrowed(query),
-        }
+        let is_labelled = match self {
+            Self::Pregroup(sentence) => sentence.is_labelled(),
+            Self::PregroupLattice(lattice) => lattice.has_overlinks(),
+            _ => false,
+        };
+        if is_labelled { Cow::Owned(query.clone().dependencies()) } else { Cow::Borrowed(query) }
     }
 
     /// The log of the summed weight, for [`Parse::probability`], where it is wanted unasked: a model's weights mean

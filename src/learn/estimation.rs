@@ -89,6 +89,7 @@ impl Estimation {
         old.words().for_each(|(word, _)| new.insert(word, []));
         for ((word, entry), weight) in entries.iter().zip(weights) {
             new.give(word, [Entry::new(entry.ty.clone(), weight)]);
+            old.overlinks(word, &entry.ty).into_iter().for_each(|own| new.set_overlinks(word, own.clone()));
         }
         new.set_targets(old.targets().to_vec());
         new.set_order(old.order().clone());

@@ -6,11 +6,12 @@ use std::sync::{Arc, OnceLock};
 use hashbrown::HashMap;
 use smol_str::SmolStr;
 
+use super::dependencies::Stated;
 use super::phrases::Phrases;
 use super::schema::Sourced;
 use super::sentence::distinct;
 use super::spelt::Lookup;
-use super::{Distinct, Entry, Order, Origin, Sentence, Type};
+use super::{Distinct, Entry, Order, Origin, Overlinks, Sentence, Type};
 use crate::Result;
 use crate::text::{Speller, Token, compose, other_spelling};
 
@@ -75,6 +76,17 @@ pub enum Listed {
     Unknown,
 }
 
+impl Listed {
+    /// As a dictionary keeps it.
+    fn composed(&self) -> Self {
+        match self {
+            Self::Word(word) => Self::Word(compose(word).into()),
+            Self::Silent(name) => Self::Silent(compose(name).into()),
+            Self::Unknown => Self::Unknown,
+        }
+    }
+}
+
 /// A pregroup grammar. [`str::parse`] reads the `.pg` format, and `Display` writes it.
 ///
 /// ```
@@ -95,6 +107,7 @@ pub struct Dictionary {
     sets_targets: bool,
     /// Kept if it was read from a file with schemas.
     origins: Option<Arc<BTreeMap<Listed, Sourced>>>,
+    overlinks: Arc<BTreeMap<Listed, Stated>>,
     /// The lines of the metarules that matched no entry.
     pub(super) idle_metarules: Vec<usize>,
 }
@@ -126,6 +139,21 @@ impl Dictionary {
             }
             Listed::Unknown => self.unknown = distinct(std::mem::take(&mut self.unknown).into_iter().chain(entries)),
         }
+    }
+
+    /// States the overlinks that a word has when it takes their type. Other entries have the [default](Overlinks::of).
+    pub fn set_overlinks(&mut self, word: &Listed, overlinks: Overlinks) {
+        Arc::make_mut(&mut self.overlinks).entry(word.composed()).or_default().set(overlinks);
+        self.blank.note_overlinks();
+    }
+
+    /// Those that are stated for an entry.
+    pub fn overlinks(&self, word: &Listed, ty: &Type) -> Option<&Overlinks> {
+        self.has_overlinks().then(|| self.overlinks.get(&word.composed())?.get(ty))?
+    }
+
+    pub(super) fn has_overlinks(&self) -> bool {
+        !self.overlinks.is_empty()
     }
 
     /// Sets the entries of words that are not listed.
@@ -233,6 +261,10 @@ impl Dictionary {
         if self.has_schemas() {
             let keys = |Token { key, .. }: &Token| (key.clone(), in_lower_case(key).unwrap_or_else(|| key.clone()));
             sentence.lookup = Some(Box::new(Lookup::new(self.clone(), tokens.iter().map(keys).collect())));
+        } else if self.has_overlinks() {
+            let listed = |Token { key, .. }: &Token| self.listing_of(in_lower_case(key).as_ref().unwrap_or(key));
+            let stated = |token| self.overlinks.get(&listed(token)).cloned().unwrap_or_default();
+            sentence.stated = tokens.iter().map(stated).collect();
         }
         sentence.words = tokens.into_iter().map(|token| token.text).collect();
         Ok(sentence)

@@ -12,7 +12,7 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use super::{Dictionary, Entry, Listed, Parse, Sentence, Simple, Source, Step, Type};
+use super::{Dictionary, Entry, Listed, Overlinks, Parse, Sentence, Simple, Source, Step, Type};
 use crate::algebra::Witness;
 use crate::formalism::{Formalism, Meter, Shortcut};
 use crate::{Engine, Marginals, Query, Result, Weight};
@@ -212,6 +212,13 @@ impl Glued {
             Choice::Nothing => return None,
         };
         Some(Taken { ty: dictionary.entries_of(&listed)[at as usize].ty.clone(), listed })
+    }
+
+    /// The overlinks that the dictionary states for each word of a parse that was unglued.
+    pub fn overlinks(&self, text: &impl Text, parse: &Parse) -> Vec<Option<Overlinks>> {
+        let own = parse.choices.iter().zip(&self.choices).take_while(|(entry, all)| **entry < all.len());
+        let taken = own.enumerate().filter_map(|(word, (&entry, _))| self.taken(text, word, entry));
+        taken.map(|Taken { listed, ty }| text.dictionary().overlinks(&listed, &ty).cloned()).collect()
     }
 
     /// A parse of the glued sentence as one of the text, with the hops of its path.

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::dependencies::listing;
+use super::dependencies::{listing, with_stated};
 use super::glue::{Glued, Hop, Text, Word};
 use super::{Dependencies, Dictionary, Parse, Step};
 use crate::algebra::{Derivation, Semiring, Witness};
@@ -69,7 +69,12 @@ impl Lattice {
 
     /// The dependencies of one of its parses, among the words of that parse's path.
     pub fn dependencies(&self, parse: &Parse) -> Result<Dependencies> {
-        self.glued.sentence.dependencies(parse)
+        with_stated(parse, &self.glued.overlinks(&self.paths, parse), None)
+    }
+
+    /// Whether its dictionary states any.
+    pub fn has_overlinks(&self) -> bool {
+        self.paths.dictionary.has_overlinks()
     }
 
     /// The sum over all parses in a semiring. An arc's weight is a factor of its word's entry's.

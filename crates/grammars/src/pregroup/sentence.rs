@@ -4,7 +4,7 @@ use std::str::FromStr;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::dependencies::Labeller;
+use super::dependencies::{Labeller, Stated};
 use super::dictionary::Vocabulary;
 use super::link_weights::LinkWeights;
 use super::spelt::Lookup;
@@ -92,6 +92,8 @@ pub struct Sentence {
     pub(crate) is_scored: bool,
     /// What is known of its words beyond their types.
     pub(crate) labeller: Option<Arc<dyn Labeller>>,
+    /// The overlinks that are stated for each word. It is empty if none are.
+    pub(super) stated: Vec<Stated>,
     /// On tagging it. This counts toward a timeout.
     pub(crate) time_spent: Duration,
     pub(crate) warnings: Vec<Warning>,
@@ -111,6 +113,7 @@ impl Default for Sentence {
             keeps_choices: false,
             is_scored: false,
             labeller: None,
+            stated: Vec::new(),
             time_spent: Duration::ZERO,
             warnings: Vec::new(),
         }

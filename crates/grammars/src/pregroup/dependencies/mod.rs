@@ -14,6 +14,7 @@ mod defaults;
 pub(super) mod listing;
 mod overlinks;
 mod relations;
+mod stated;
 mod threads;
 mod tree;
 
@@ -21,6 +22,7 @@ use std::fmt::Debug;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
 pub use overlinks::Overlinks;
+pub(super) use stated::Stated;
 
 use super::{Parse, Sentence, Type};
 use crate::limits::DEPENDENT_WORDS;
@@ -85,6 +87,13 @@ impl Labeller for Unlabelled {
     }
 }
 
+impl Dependency {
+    /// The arc `relation(head,dependent)`.
+    pub fn new(relation: impl Into<String>, head: usize, dependent: usize) -> Self {
+        Self { dependent, head, relation: relation.into() }
+    }
+}
+
 impl Sentence {
     /// The dependencies of one of its parses.
     ///
@@ -104,20 +113,33 @@ impl Sentence {
     /// # Ok::<(), underlink::Error>(())
     /// ```
     pub fn dependencies(&self, parse: &Parse) -> Result<Dependencies> {
-        dependencies(parse, self.labeller.as_deref().unwrap_or(&Unlabelled))
+        with_stated(parse, &self.stated_for(parse)?, self.labeller.as_deref())
     }
 }
 
 /// The dependencies of a parse, whose words `labeller` knows.
 pub fn dependencies(parse: &Parse, labeller: &dyn Labeller) -> Result<Dependencies> {
-    let words = parse.types.len();
+    with_stated(parse, &[], Some(labeller))
+}
+
+/// The same where some words' overlinks are `stated`.
+pub(super) fn with_stated(
+    parse: &Parse,
+    stated: &[Option<Overlinks>],
+    labeller: Option<&dyn Labeller>,
+) -> Result<Dependencies> {
+    let (words, labeller) = (parse.types.len(), labeller.unwrap_or(&Unlabelled));
     if words > DEPENDENT_WORDS {
         return Err(Error::limit(format!("a sentence of more than {DEPENDENT_WORDS} words gets no dependencies")));
     }
-    let own =
-        |(word, ty)| labeller.overlinks(word, ty).filter(|own| own.ty() == ty).unwrap_or_else(|| Overlinks::of(ty));
+    let stated = |word: usize| stated.get(word).cloned().flatten();
+    let own = |(word, ty)| {
+        let known = stated(word).or_else(|| labeller.overlinks(word, ty));
+        known.filter(|own| own.ty() == ty).unwrap_or_else(|| Overlinks::of(ty))
+    };
     let overlinks: Vec<_> = parse.types.iter().enumerate().map(own).collect();
     let (root, claims) = threads::Threads::new(parse, &overlinks)?.claims();
+    let labeller = &stated::Overruled::new(labeller, &claims, |word| stated(word).is_some());
     let tree = tree::Tree::new(root, claims, &parse.types, labeller);
     let (relations, further) = relations::label(&tree, &parse.types, labeller);
     let classes = (0..words).map(|word| labeller.class(word).map(String::from)).collect::<Option<_>>();

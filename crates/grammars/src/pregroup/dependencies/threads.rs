@@ -29,6 +29,8 @@ pub(super) struct Claim<'a> {
     pub dependent: usize,
     pub relation: &'a str,
     pub rank: Rank,
+    /// The word whose overlinks these are.
+    pub claimant: usize,
 }
 
 /// A word takes its head from the first claim of the lowest rank.
@@ -115,7 +117,7 @@ impl<'a> Threads<'a> {
             for (head, is_own_head) in head.words() {
                 for (dependent, is_own) in dependent.words().filter(|&(other, _)| other != head) {
                     let rank = if is_own_head && is_own { rank } else { Rank::Further };
-                    claims.push(Claim { head, dependent, relation: &arc.relation, rank });
+                    claims.push(Claim { head, dependent, relation: &arc.relation, rank, claimant: word });
                 }
             }
         }

@@ -3,12 +3,13 @@
 use std::collections::BTreeMap;
 use std::str::FromStr;
 
+use hashbrown::HashMap;
 use underlink_core::__private::quote;
 
 use crate::limits::check_listed_entries;
 use crate::pregroup::notation::read_template;
 use crate::pregroup::schema::{Expansion, Metarule, Variables};
-use crate::pregroup::{Dictionary, Entry, Listed, Order, Type};
+use crate::pregroup::{Dictionary, Entry, Listed, Order, Overlinks, Type};
 use crate::text::entries::{
     Line, advise_on_comma, alternatives, expect_end, read_line, take_weight, unknown_directive,
 };
@@ -19,7 +20,7 @@ const DIRECTIVES: &str = "%target, %order, %intra-word, %unknown, %vary, %metaru
 
 /// Reads `type [weight] | type …` from `text`, a slice of `line`.
 pub fn read_entries(line: &str, text: &str) -> Result<Vec<Entry>> {
-    expand_entries(line, text, &Variables::default(), |_| Ok(()))
+    expand_entries(line, text, &Variables::default(), None, |_| Ok(()))
 }
 
 /// Reads `a <= b <= c, d <= e` from `text`, a slice of `line`.
@@ -31,22 +32,42 @@ fn template(line: &str, text: &str) -> Result<Type> {
     read_template(text).map_err(|error| at(line, text, error))
 }
 
-/// `admit` is told the number of entries so far, before the last of them are made.
-fn expand_entries(
+/// Takes the `<overlinks>` from the end of `text`, a slice of `line`.
+fn take_overlinks<'a>(line: &str, text: &'a str) -> Result<(&'a str, Option<&'a str>)> {
+    let Some(open) = text.find('<') else { return Ok((text, None)) };
+    let unclosed = || at(line, &text[open..], Error::input("a `<` is never closed"));
+    let (overlinks, after) = text[open + 1..].split_once('>').ok_or_else(unclosed)?;
+    expect_end(line, after.trim_start())?;
+    Ok((&text[..open], Some(overlinks)))
+}
+
+/// `stated` gets the overlinks, each with its text, where entries may have any. `admit` is told the number of entries
+/// so far, before the last of them are made.
+fn expand_entries<'a>(
     line: &str,
-    text: &str,
+    text: &'a str,
     variables: &Variables,
+    mut stated: Option<&mut Vec<(Overlinks, &'a str)>>,
     admit: impl Fn(usize) -> Result<()>,
 ) -> Result<Vec<Entry>> {
     let mut entries = Vec::new();
     let mut expand = |alternative| {
         let (written, weight, rest) = take_weight(line, alternative)?;
+        // Overlinks stand before the weight or after it.
+        let (written, rest, overlinks) = match (stated.is_some(), rest.starts_with('<')) {
+            (false, _) => (written, rest, None),
+            (true, true) => take_overlinks(line, rest).map(|(rest, own)| (written, rest, own))?,
+            (true, false) => take_overlinks(line, written).map(|(written, own)| (written, rest, own))?,
+        };
         expect_end(line, rest)?;
         let (ty, place) = (template(line, written)?, |error| at(line, written.trim_start(), error));
         admit(entries.len().saturating_add(variables.choices(&[&ty], false).map_err(place)?.count))?;
-        entries.extend(
-            variables.instances(&ty, entries.len()).map_err(place)?.into_iter().map(|ty| Entry::new(ty, weight)),
-        );
+        for ty in variables.instances(&ty, entries.len()).map_err(place)? {
+            if let Some((stated, text)) = stated.as_mut().zip(overlinks) {
+                stated.push((Overlinks::read(&ty, text).map_err(|error| at(line, text, error))?, text));
+            }
+            entries.push(Entry::new(ty, weight));
+        }
         Ok(())
     };
     alternatives(text).try_for_each(|alternative| expand(alternative).map_err(|error| advise_on_comma(line, error)))?;
@@ -83,6 +104,8 @@ struct Reader {
     /// Each line that gives entries: its number, its words and their entries.
     lines: Vec<(usize, Vec<Listed>, Vec<Entry>)>,
     entries: usize,
+    /// Those of each word and type, with the line that first states them.
+    overlinks: HashMap<(Listed, Type), (Overlinks, usize)>,
     metarules: Vec<Metarule>,
     targets: Vec<Entry>,
     order: Vec<(String, String)>,
@@ -124,8 +147,8 @@ impl Reader {
             Line::Directive("%metarule", rest) => self.metarule(number, line, rest)?,
             Line::Directive("%target", rest) => {
                 let before = self.targets.len();
-                self.targets
-                    .extend(expand_entries(line, rest, &self.variables, |more| check_listed_entries(before + more))?);
+                let admit = |more| check_listed_entries(before + more);
+                self.targets.extend(expand_entries(line, rest, &self.variables, None, admit)?);
             }
             Line::Directive("%order", rest) => self.order.extend(expand_order(line, rest, &self.variables)?),
             Line::Directive("%intra-word", rest) => {
@@ -139,10 +162,26 @@ impl Reader {
 
     fn give(&mut self, words: Vec<Listed>, number: usize, line: &str, text: &str) -> Result<()> {
         let total = |each: usize| self.entries.saturating_add(each.saturating_mul(words.len()));
-        let entries = expand_entries(line, text, &self.variables, |each| check_listed_entries(total(each)))?;
+        let (mut stated, admit) = (Vec::new(), |each| check_listed_entries(total(each)));
+        let entries = expand_entries(line, text, &self.variables, Some(&mut stated), admit)?;
         self.entries = total(entries.len());
+        for (overlinks, text) in stated {
+            words.iter().try_for_each(|word| self.state(word, &overlinks, number)).map_err(|e| at(line, text, e))?;
+        }
         self.lines.push((number, words, entries));
         Ok(())
+    }
+
+    /// Equal types of one word become one entry, so they cannot differ in their overlinks.
+    fn state(&mut self, word: &Listed, overlinks: &Overlinks, number: usize) -> Result<()> {
+        let key = (word.clone(), overlinks.ty().clone());
+        let (first, line) = self.overlinks.entry(key).or_insert_with(|| (overlinks.clone(), number));
+        if first == overlinks {
+            return Ok(());
+        }
+        let (ty, first) = (quote(first.ty().as_str()), first.to_string());
+        let cause = format!("line {line} gives this word's type {ty} other overlinks, {}", quote(&first));
+        Err(Error::input(cause).advised("to tell two entries apart, give them different basic types"))
     }
 
     fn metarule(&mut self, number: usize, line: &str, text: &str) -> Result<()> {
@@ -203,6 +242,7 @@ impl Reader {
             let types = |own: Vec<(Entry, usize)>| own.into_iter().map(|(entry, line)| (entry.ty, line)).collect();
             dictionary.set_lines(merged.into_iter().map(|(word, own)| (word, types(own))).collect());
         }
+        self.overlinks.into_iter().for_each(|((word, _), (own, _))| dictionary.set_overlinks(&word, own));
         if !self.targets.is_empty() {
             dictionary.set_targets(self.targets);
         }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::pregroup::{Dictionary, Entry};
+use crate::pregroup::{Dictionary, Entry, Listed};
 use crate::text::entries::write_word;
 use crate::{Error, Result, Weight};
 
@@ -17,12 +17,16 @@ pub fn to_pg(dictionary: &Dictionary) -> Result<String> {
     }
 }
 
-fn write_entries(f: &mut fmt::Formatter<'_>, entries: &[Entry]) -> fmt::Result {
+/// `owner` is the word that has the entries, unless they are targets.
+fn write_entries(f: &mut fmt::Formatter<'_>, entries: &[Entry], owner: Option<(&Dictionary, Listed)>) -> fmt::Result {
     if entries.is_empty() {
         f.write_str(" 1 [0]")?;
     }
     for (index, entry) in entries.iter().enumerate() {
         write!(f, "{} {}", if index > 0 { " |" } else { "" }, entry.ty)?;
+        if let Some(overlinks) = owner.as_ref().and_then(|(dictionary, word)| dictionary.overlinks(word, &entry.ty)) {
+            write!(f, " <{overlinks}>")?;
+        }
         if entry.weight != Weight::ONE {
             write!(f, " [{}]", entry.weight)?;
         }
@@ -33,21 +37,22 @@ fn write_entries(f: &mut fmt::Formatter<'_>, entries: &[Entry]) -> fmt::Result {
 impl fmt::Display for Dictionary {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("%target")?;
-        write_entries(f, self.targets())?;
+        write_entries(f, self.targets(), None)?;
         self.order().pairs().try_for_each(|(lower, upper)| writeln!(f, "%order {lower} <= {upper}"))?;
         if self.intra_word() {
             writeln!(f, "%intra-word")?;
         }
         if !self.unknown().is_empty() {
             f.write_str("%unknown")?;
-            write_entries(f, self.unknown())?;
+            write_entries(f, self.unknown(), Some((self, Listed::Unknown)))?;
         }
-        let silent = self.silent_words().map(|word| ("%silent ", word));
-        for (directive, (word, entries)) in silent.chain(self.words().map(|word| ("", word))) {
+        let silent = self.silent_words().map(|own| ("%silent ", Listed::Silent(own.0.into()), own));
+        let written = self.words().map(|own| ("", Listed::Word(own.0.into()), own));
+        for (directive, listed, (word, entries)) in silent.chain(written) {
             f.write_str(directive)?;
             write_word(f, word)?;
             f.write_str(" :")?;
-            write_entries(f, entries)?;
+            write_entries(f, entries, Some((self, listed)))?;
         }
         Ok(())
     }

@@ -9,7 +9,7 @@ use serde::de::{self, Deserializer, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
 use crate::limits::check_words;
-use crate::pregroup::{Entry, Order, Sentence, Type};
+use crate::pregroup::{Entry, Order, Overlinks, Sentence, Type};
 use crate::text::json::{before_error, json_error};
 use crate::text::{at, compose};
 use crate::{Error, Result, Weight};
@@ -40,6 +40,7 @@ struct Record<'a> {
     intra_word: Option<bool>,
     link_weights: Option<Vec<(usize, usize, &'a RawValue)>>,
     log: Option<bool>,
+    overlinks: Option<Vec<&'a RawValue>>,
 }
 
 /// The `"id"` of a line that is JSON but no sentence.
@@ -147,7 +148,26 @@ fn build(line: &str, record: Record<'_>) -> Result<(Option<Box<RawValue>>, Sente
         }
         sentence.set_link_weight(left, right, weight(number.get())?).map_err(|error| at(line, number.get(), error))?;
     }
+    record.overlinks.iter().try_for_each(|overlinks| state_overlinks(line, overlinks, &mut sentence))?;
     Ok((record.id, sentence))
+}
+
+/// Each word has a string or `null`. A string holds for each of its types that it fits, and must fit one.
+fn state_overlinks(line: &str, overlinks: &[&RawValue], sentence: &mut Sentence) -> Result<()> {
+    let (words, found) = (sentence.words().len(), overlinks.len());
+    if words != found {
+        return Err(Error::input(format!("\"words\" has {words} elements but \"overlinks\" has {found}")));
+    }
+    for (word, json) in overlinks.iter().map(|json| json.get()).enumerate() {
+        let expected = |_| at(line, json, Error::input("expected a word's overlinks as a string, or null"));
+        let Some(text) = serde_json::from_str::<Option<String>>(json).map_err(expected)? else { continue };
+        let read = Vec::from_iter(sentence.entries()[word].iter().map(|entry| Overlinks::read(&entry.ty, &text)));
+        if let Some(Err(error)) = read.first().filter(|_| read.iter().all(Result::is_err)) {
+            return Err(at(line, json, error.clone()));
+        }
+        read.into_iter().flatten().try_for_each(|own| sentence.set_overlinks(word, own))?;
+    }
+    Ok(())
 }
 
 fn typed_error(json: &str, error: &serde_json::Error) -> Error {
