@@ -1,5 +1,6 @@
 //! The layout of words, wires and cups, in terminal cells.
 
+use super::bows::Bow;
 use super::{visible, width};
 use crate::{Error, Result};
 
@@ -61,6 +62,10 @@ pub(super) struct Diagram {
     pub cups: Vec<Cup>,
     /// The wires that no cup takes.
     pub free: Vec<usize>,
+    /// Above the words.
+    pub dependencies: Vec<Bow>,
+    /// Between the words and their wires.
+    pub overlinks: Vec<Bow>,
     pub width: usize,
     pub depth: usize,
 }
@@ -85,7 +90,7 @@ impl Diagram {
         }
         let (cups, free) = nest(wires.len(), links).ok_or_else(|| Error::input("the links of a diagram must nest"))?;
         let depth = cups.iter().map(|cup| cup.depth).max().unwrap_or(0);
-        Ok(Self { words, wires, forks: Vec::new(), cups, free, width: left.saturating_sub(Self::GAP), depth })
+        Ok(Self { words, wires, cups, free, width: left.saturating_sub(Self::GAP), depth, ..Self::default() })
     }
 
     /// The rows above the wires: words, notes and forks.

@@ -15,6 +15,7 @@
 //! # Ok::<(), underlink::Error>(())
 //! ```
 
+mod bows;
 mod diagram;
 mod dot;
 mod latex;
@@ -35,8 +36,8 @@ use unicode_width::UnicodeWidthStr;
 pub(crate) use crate::__private::visible;
 use crate::lambek::Reading;
 use crate::lcfrs::Tree;
-use crate::pregroup::Type;
-use crate::{Error, Parse, Result};
+use crate::pregroup::{Dependencies, Type};
+use crate::{Error, Parse, Query, Result, Sentence};
 
 /// A parse, laid out. Users' words stay text in every format.
 #[derive(Clone, Debug)]
@@ -104,6 +105,25 @@ impl Picture {
     /// A tree over its words.
     pub fn tree(tree: &Tree) -> Self {
         Self { layout: Layout::Tree(Outline::new(tree)), caption: None }
+    }
+
+    /// Adds a pregroup parse's dependencies above its words, each with an arrow to the dependent, and each word's
+    /// overlinks above its type. Arcs beyond the tree are dashed.
+    pub fn with_dependencies(mut self, dependencies: &Dependencies) -> Result<Self> {
+        let Layout::Diagram(diagram) = &mut self.layout else {
+            return Err(Error::unsupported("only a pregroup parse has dependencies"));
+        };
+        diagram.add(dependencies).map(|()| self)
+    }
+
+    /// The picture of a listed parse, with its dependencies if `query` asked for them.
+    pub(crate) fn of(sentence: &Sentence, parse: &Parse, query: &Query) -> Result<Self> {
+        let picture = Self::new(sentence.words_of(parse), parse)?;
+        parse
+            .dependencies()
+            .filter(|_| query.wants_dependencies())
+            .into_iter()
+            .try_fold(picture, Self::with_dependencies)
     }
 
     /// Adds a line of text below. In TikZ it is a comment.

@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 
+use super::bows::{Bow, height};
 use super::diagram::{Diagram, Label};
 use super::tree::Outline;
 use super::{Handle, Layout, Mark, Marks, Picture, superscript, width};
@@ -11,12 +12,21 @@ const CELL: f64 = 9.0;
 const LINE: f64 = 24.0;
 /// From one cup down to the next around it.
 const CUP: f64 = 14.0;
+/// From one dependency up to the next above it, and the same for overlinks.
+const ARC: f64 = 18.0;
+const OVERLINK: f64 = 8.0;
 const MARGIN: f64 = 12.0;
 const FONT: &str = r#"font-family="DejaVu Sans Mono, Menlo, Consolas, monospace" font-size="14" text-anchor="middle""#;
 
 /// Text for XML or HTML, as content or as an attribute in double quotes.
 pub(crate) fn escaped(text: &str) -> String {
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+}
+
+/// A path that rises by `rise` from the height `foot`.
+fn arch(left: f64, right: f64, foot: f64, rise: f64) -> String {
+    let r = ((right - left) / 2.0).min(OVERLINK);
+    format!("M{left} {foot}V{}q0 -{r} {r} -{r}H{}q{r} 0 {r} {r}V{foot}", foot - rise + r, right - r)
 }
 
 /// Paths, and then the text over them.
@@ -70,9 +80,39 @@ impl Canvas {
         }
     }
 
+    /// Draws the arcs from the height `top`, and returns that of the words.
+    fn dependencies(&mut self, bows: &[Bow], top: f64) -> f64 {
+        let x = |cell: usize| (cell as f64 + 0.5) * CELL;
+        let words = top + ARC * height(bows) as f64 + if bows.is_empty() { 0.0 } else { 6.0 };
+        let (foot, mut dashed) = (words + 9.0, String::new());
+        for bow in bows {
+            let path = arch(x(bow.left()), x(bow.right()), foot, ARC * bow.level as f64);
+            *(if bow.is_further { &mut dashed } else { &mut self.paths }) += &path;
+            let _ = write!(self.paths, "M{} {}l3 5l3 -5", x(bow.to) - 3.0, foot - 5.0);
+        }
+        if !dashed.is_empty() {
+            let style = r#"class="plain" fill="none" stroke="black" stroke-width="1.3" stroke-dasharray="4 3""#;
+            let _ = write!(self.texts, r#"<path {style} d="{dashed}"/>"#);
+        }
+        for bow in bows {
+            let (centre, y) = ((x(bow.from) + x(bow.to)) / 2.0, foot - ARC * bow.level as f64);
+            let room = 7.5 * width(&bow.relation) as f64 + 4.0;
+            let (left, top) = (centre - room / 2.0, y - 7.0);
+            let _ = write!(self.texts, r#"<rect x="{left}" y="{top}" width="{room}" height="14" fill="white"/>"#);
+            self.text(centre, y + 4.0, r#" font-size="12""#, &escaped(&bow.relation));
+        }
+        words
+    }
+
     fn diagram(&mut self, diagram: &Diagram, marks: &Marks, top: f64) -> (f64, f64) {
         let x = |label: &Label| label.centre() * CELL;
-        let base = top + LINE * (diagram.rows_above() + 1) as f64;
+        let top = self.dependencies(&diagram.dependencies, top);
+        let overlinks = OVERLINK * height(&diagram.overlinks) as f64;
+        let base = top + LINE * (diagram.rows_above() + 1) as f64 + overlinks;
+        for Bow { ends: (left, right), level, .. } in &diagram.overlinks {
+            let (left, right) = (x(&diagram.wires[*left]), x(&diagram.wires[*right]));
+            self.paths += &arch(left, right, base - 13.0, OVERLINK * *level as f64);
+        }
         for (column, word) in diagram.words.iter().enumerate() {
             self.word(x(&word.label), top + LINE, &word.label.text, marks.words.get(column));
             if let (Some(first), Some(last)) =

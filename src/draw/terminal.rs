@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 
+use super::bows::{Bow, height};
 use super::diagram::{Diagram, Label};
 use super::tree::Outline;
 use super::width;
@@ -22,7 +23,8 @@ fn line<'a>(labels: impl Iterator<Item = &'a Label>) -> String {
 pub(super) fn diagram(diagram: &Diagram) -> String {
     let Diagram { words, wires, cups, free, .. } = diagram;
     let rows = diagram.depth.max(usize::from(!free.is_empty()));
-    if diagram.width.saturating_mul(rows + diagram.rows_above() + 1) > MOST_CELLS {
+    let arches = height(&diagram.dependencies) + height(&diagram.overlinks);
+    if diagram.width.saturating_mul(rows + arches + diagram.rows_above() + 1) > MOST_CELLS {
         return listing(diagram);
     }
     let empty = words.iter().filter(|word| word.wires.is_empty() && word.note.is_none());
@@ -41,7 +43,8 @@ pub(super) fn diagram(diagram: &Diagram) -> String {
     for &wire in free {
         grid.iter_mut().for_each(|row| row[wires[wire].middle()] = '│');
     }
-    let mut text = line(words.iter().map(|word| &word.label));
+    let mut text = dependencies(diagram) + &line(words.iter().map(|word| &word.label));
+    text += &lines(arched(&diagram.overlinks, diagram.width).into_iter().rev());
     if words.iter().any(|word| word.note.is_some()) {
         text += &line(words.iter().filter_map(|word| word.note.as_ref()));
     }
@@ -50,6 +53,49 @@ pub(super) fn diagram(diagram: &Diagram) -> String {
 
 fn lines(grid: impl Iterator<Item = Vec<char>>) -> String {
     grid.map(|row| format!("{}\n", String::from_iter(row).trim_end())).collect()
+}
+
+/// The rows of some bows, from their feet up.
+fn arched(bows: &[Bow], width: usize) -> Vec<Vec<char>> {
+    let mut grid = vec![vec![' '; width + 1]; height(bows)];
+    for bow in bows {
+        let (row, line) = (&mut grid[bow.level - 1], if bow.is_further { '┄' } else { '─' });
+        row[bow.left() + 1..bow.right()].fill(line);
+        // Overlinks may share a wire.
+        row[bow.left()] = if row[bow.left()] == ' ' { '╭' } else { '┬' };
+        row[bow.right()] = if row[bow.right()] == ' ' { '╮' } else { '┬' };
+    }
+    for bow in bows {
+        for row in &mut grid[..bow.level - 1] {
+            for cell in [bow.from, bow.to] {
+                row[cell] = match row[cell] {
+                    '╭' | '├' => '├',
+                    '╮' | '┤' => '┤',
+                    _ if bow.is_further => '┆',
+                    _ => '│',
+                };
+            }
+        }
+    }
+    grid
+}
+
+/// The arcs with their relations, and under them a row of arrows.
+fn dependencies(diagram: &Diagram) -> String {
+    let bows = &diagram.dependencies;
+    let mut feet = vec![' '; diagram.width + 1];
+    let mut rows = Vec::from_iter(
+        arched(bows, diagram.width).into_iter().map(|row| Vec::from_iter(row.into_iter().map(String::from))),
+    );
+    for bow in bows {
+        (feet[bow.from], feet[bow.to]) = (if bow.is_further { '┆' } else { '│' }, '↓');
+        let room = width(&bow.relation);
+        let cells = &mut rows[bow.level - 1][(bow.left() + bow.right() + 1 - room) / 2..][..room];
+        cells.fill(String::new());
+        cells.first_mut().into_iter().for_each(|first| first.clone_from(&bow.relation));
+    }
+    let rows = rows.into_iter().rev().map(|row| row.concat().chars().collect());
+    lines(rows.chain((!bows.is_empty()).then_some(feet)))
 }
 
 /// The rows of the forks, from the wires up.
@@ -77,6 +123,10 @@ fn listing(diagram: &Diagram) -> String {
     text += "links:";
     for cup in &diagram.cups {
         let _ = write!(text, " {}-{}", cup.left, cup.right);
+    }
+    for Bow { relation, ends: (head, dependent), .. } in &diagram.dependencies {
+        let _ =
+            write!(text, "\n{relation}({},{})", diagram.words[*head].label.text, diagram.words[*dependent].label.text);
     }
     text + "\n"
 }

@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 
+use super::bows::{Bow, height};
 use super::diagram::Diagram;
 use super::latex::escaped;
 use super::superscript;
@@ -12,6 +13,10 @@ const END: &str = "\\end{tikzpicture}\n";
 /// TeX has no length above 16,383pt, and a PDF page none above 14,400bp. At 12pt, these cells and rows stay below both.
 const MOST_CELLS: f64 = 2000.0;
 const MOST_ROWS: f64 = 700.0;
+
+/// The rows from one dependency up to the next above it, and the same for overlinks.
+const ARC: f64 = 0.8;
+const OVERLINK: f64 = 0.3;
 
 /// What coordinates are multiplied by. TikZ's own `scale` acts too late, after they have overflowed.
 #[derive(Clone, Copy)]
@@ -46,8 +51,9 @@ impl Scale {
 }
 
 pub(super) fn diagram(diagram: &Diagram) -> String {
-    let (top, bottom) = (diagram.rows_above() as f64, (diagram.depth + 1) as f64 / 2.0);
-    let scale = Scale::to_fit(diagram.width as f64, top + bottom);
+    let top = diagram.rows_above() as f64 + OVERLINK * height(&diagram.overlinks) as f64;
+    let bottom = (diagram.depth + 1) as f64 / 2.0;
+    let scale = Scale::to_fit(diagram.width as f64, ARC * height(&diagram.dependencies) as f64 + top + bottom);
     let mut text = scale.begin();
     for word in &diagram.words {
         let _ =
@@ -77,7 +83,25 @@ pub(super) fn diagram(diagram: &Diagram) -> String {
     for wire in &diagram.free {
         let _ = writeln!(text, "  \\draw (t{wire}.south) -- ++(0, -{});", scale.of(bottom));
     }
-    text + END
+    for Bow { ends: (left, right), level, .. } in &diagram.overlinks {
+        let rise = scale.of(OVERLINK * *level as f64);
+        let _ = writeln!(text, "  \\draw[{corners}] (t{left}.north) -- ++(0, {rise}) -| (t{right}.north);");
+    }
+    text + &dependencies(&diagram.dependencies, scale, top + 0.5) + END
+}
+
+/// The arcs, whose feet are at the height `foot`, and then their relations over them.
+fn dependencies(bows: &[Bow], scale: Scale, foot: f64) -> String {
+    let (mut arcs, mut relations, corners) = (String::new(), String::new(), scale.corners());
+    for bow in bows {
+        let (from, to, top) = (bow.from as f64 + 0.5, bow.to as f64 + 0.5, foot + ARC * bow.level as f64);
+        let (start, corner, end) = (scale.point(from, foot), scale.point(from, top), scale.point(to, foot));
+        let dashed = if bow.is_further { ", dashed" } else { "" };
+        let _ = writeln!(arcs, "  \\draw[->, {corners}{dashed}] {start} -- {corner} -| {end};");
+        let (place, relation) = (scale.point((from + to) / 2.0, top), escaped(&bow.relation));
+        let _ = writeln!(relations, "  \\node[fill=white] at {place} {{\\footnotesize {relation}}};");
+    }
+    arcs + &relations
 }
 
 pub(super) fn tree(outline: &Outline) -> String {

@@ -48,7 +48,7 @@ fn document(format: Format, sentence: &Sentence, query: &Query) -> Result<(Strin
         }
         let parse = parse?;
         meter.charge(2048 * sentence.words_of(&parse).len())?;
-        let picture = Picture::new(sentence.words_of(&parse), &parse)?;
+        let picture = Picture::of(sentence, &parse, query)?;
         pictures.push(if has_captions {
             picture.caption(&format!("#{number} {}", caption(&parse, total)))
         } else {

@@ -91,12 +91,11 @@ pub(super) fn write(out: &mut dyn Write, sentence: &Sentence, query: &Query) -> 
     let total = sentence.log_total_at_any_length(&query.after(clock.elapsed()));
     for (parse, number) in answer.parses.zip(1u64..) {
         let derived = parse.as_ref().map(derived_entries).unwrap_or_default();
-        let (picture, caption) = match parse
-            .and_then(|parse| Ok((Picture::new(sentence.words_of(&parse), &parse)?, caption(&parse, total))))
-        {
-            Ok(drawn) => drawn,
-            Err(error) => return Ok(Err(error)),
-        };
+        let (picture, caption) =
+            match parse.and_then(|parse| Ok((Picture::of(sentence, &parse, query)?, caption(&parse, total)))) {
+                Ok(drawn) => drawn,
+                Err(error) => return Ok(Err(error)),
+            };
         let caption = if query.listing().most() == 1 { caption } else { format!("#{number} {caption}") };
         write!(out, "{}", picture.caption(&caption).text())?;
         derived.iter().try_for_each(|line| writeln!(out, "  {}", visible(line)))?;

@@ -6,9 +6,9 @@ use std::fmt::Write;
 use super::parts::{Part, Parts};
 use super::shares::{Shares, number, percent};
 use super::text;
+use crate::Parse;
 use crate::draw::{Handle, Mark, Marks, visible};
 use crate::report::text::derived_entries;
-use crate::{Parse, Result, Sentence};
 
 /// The changes of one kind that are spelt out. The picture marks them all.
 const MOST_CHANGES: usize = 12;
@@ -23,8 +23,8 @@ pub(super) struct Figure {
 }
 
 impl Figure {
-    pub fn new(parse: &Parse, sentence: &Sentence, best: &Parts<'_>, shares: &Shares<'_>) -> Result<Self> {
-        let (parts, log_probability) = (Parts::new(sentence, parse)?, shares.log_probability(parse.log_weight()));
+    pub fn new(parse: &Parse, parts: &Parts<'_>, best: &Parts<'_>, shares: &Shares<'_>) -> Self {
+        let log_probability = shares.log_probability(parse.log_weight());
         let weight = format!("weight {}", number(parse.log_weight()));
         let size = log_probability.map_or(weight.clone(), percent);
         let mut notes = String::from("<p>");
@@ -38,9 +38,9 @@ impl Figure {
         derived_entries(parse).iter().for_each(|line| _ = write!(notes, r#"<p class="facts">{}</p>"#, text(line)));
         // Positions can be compared only among the same words.
         let comparable = parts.words == best.words;
-        notes += &if comparable { changes(&parts, best) } else { "<p>Its words are not the best parse's.</p>".into() };
-        let marks = marks(&parts, if comparable { best } else { &parts }, shares, matches!(parse, Parse::Tree(_)));
-        Ok(Self { log_probability, size, svg: parts.picture.figure(&marks), notes })
+        notes += &if comparable { changes(parts, best) } else { "<p>Its words are not the best parse's.</p>".into() };
+        let marks = marks(parts, if comparable { best } else { parts }, shares, matches!(parse, Parse::Tree(_)));
+        Self { log_probability, size, svg: parts.picture.figure(&marks), notes }
     }
 }
 

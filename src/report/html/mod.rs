@@ -89,10 +89,10 @@ fn describe(body: &mut String, sentence: &Sentence, query: &Query) -> Result<boo
     };
     let (best, mut figures) = (best.transpose()?, Vec::new());
     if let Some(best) = &best {
-        let best = parts::Parts::new(sentence, best)?;
+        let best = parts::Parts::new(sentence, best, query)?;
         for parse in parses.by_ref().take(MOST_PICTURES) {
             let parse = parse?;
-            let figure = Figure::new(&parse, sentence, &best, &shares)?;
+            let figure = Figure::new(&parse, &parts::Parts::new(sentence, &parse, query)?, &best, &shares);
             // The section is copied twice before it is written.
             meter.charge(3 * (figure.svg.len() + figure.notes.len()))?;
             figures.push(figure);

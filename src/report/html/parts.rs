@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::draw::Picture;
 use crate::lcfrs::{Child, Tree};
-use crate::{Parse, Result, Sentence, pregroup};
+use crate::{Parse, Query, Result, Sentence, pregroup};
 
 /// Runs of words, in order, each from its first to one past its last. No two touch.
 pub(super) type Cover = Vec<(usize, usize)>;
@@ -42,8 +42,8 @@ pub(super) struct Parts<'a> {
 }
 
 impl<'a> Parts<'a> {
-    pub fn new(sentence: &'a Sentence, parse: &'a Parse) -> Result<Self> {
-        let picture = Picture::new(sentence.words_of(parse), parse)?;
+    pub fn new(sentence: &'a Sentence, parse: &'a Parse, query: &Query) -> Result<Self> {
+        let picture = Picture::of(sentence, parse, query)?;
         let (words, mut names) = (parse.path().map_or(sentence.words(), |path| &path.words), BTreeMap::new());
         let (types, links): (Vec<_>, &[_]) = match parse {
             Parse::Pregroup(parse) => {
