@@ -1,6 +1,7 @@
 //! The command, as a user runs it.
 
 mod backend;
+mod dependencies;
 mod inputs;
 
 use std::io::{Read, Write};
