@@ -4,7 +4,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use crate::limits::TAGGED_WORDS;
 use crate::plumbing::{is_blank, without_format_characters};
-use crate::pregroup::{Dictionary, Entry, Sentence, Type};
+use crate::pregroup::{Dictionary, Entry, Listed, Overlinks, Sentence, Type};
 use crate::{Error, Result};
 
 /// The words of a sentence. A tagger sees those that are not blank, without their format characters, and in
@@ -50,6 +50,14 @@ impl<'a> Words<'a> {
         self.overrides.entries(word).or_else(|| self.overrides.entries(&word.to_lowercase()))
     }
 
+    /// Those that the overrides state for a word's entries.
+    fn overlinks(&self, word: &str) -> Vec<Overlinks> {
+        let Some(entries) = self.pinned(word) else { return Vec::new() };
+        let listed =
+            Listed::Word(if self.overrides.entries(word).is_some() { word.into() } else { word.to_lowercase() });
+        entries.iter().filter_map(|entry| self.overrides.overlinks(&listed, &entry.ty)).cloned().collect()
+    }
+
     pub fn has_pinned(&self) -> bool {
         self.plain.iter().flatten().any(|word| self.pinned(word).is_some())
     }
@@ -57,12 +65,15 @@ impl<'a> Words<'a> {
     /// `tagged` has the tagger's entries for each word that it saw.
     pub fn sentence(&self, tagged: impl IntoIterator<Item = Vec<Entry>>) -> Sentence {
         let (mut sentence, mut tagged) = (Sentence::new(), tagged.into_iter());
-        for (written, plain) in self.written.iter().zip(&self.plain) {
+        for (at, (written, plain)) in self.written.iter().zip(&self.plain).enumerate() {
             let entries = plain.as_ref().and_then(|word| {
                 let tagged = tagged.next();
                 self.pinned(word).map(<[Entry]>::to_vec).or(tagged)
             });
             sentence.push(written, entries.unwrap_or_else(|| vec![Type::default().into()]));
+            for own in plain.iter().flat_map(|word| self.overlinks(word)) {
+                sentence.set_overlinks(at, own).expect("the word has just been pushed");
+            }
         }
         sentence.set_order(self.overrides.order().clone());
         sentence.set_intra_word(self.overrides.intra_word());
