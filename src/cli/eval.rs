@@ -24,6 +24,12 @@ pub struct Arguments {
     budget: BudgetOptions,
 }
 
+/// A key of the JSON, as people write it.
+fn label(key: &str) -> String {
+    let word = |word: &str| if matches!(word, "f1" | "uas" | "las") { word.to_uppercase() } else { word.into() };
+    Vec::from_iter(key.split('_').map(word)).join(" ")
+}
+
 pub fn run(arguments: Arguments) -> Run {
     arguments.corpora.paths().iter().try_for_each(|path| arguments.grammar.check_input(Some(path)))?;
     let (grammar, budget, mut scores) = (arguments.grammar.load()?, arguments.budget.budget(), Evaluation::default());
@@ -48,6 +54,10 @@ pub fn run(arguments: Arguments) -> Run {
             ("right_long_sentences", phrases.long_sentences),
         ]);
     }
+    if let Some(found) = scores.dependencies() {
+        shares.extend([("uas", found.uas), ("las", found.las), ("las_ceiling", found.las_ceiling)]);
+        shares.extend(found.class_accuracy.map(|share| ("class_accuracy", share)));
+    }
     let out = &mut io::stdout().lock();
     match arguments.format {
         Plain::Json => {
@@ -57,9 +67,7 @@ pub fn run(arguments: Arguments) -> Run {
         }
         Plain::Text => {
             writeln!(out, "sentences            {} ({} with a planar analysis)", scores.sentences, scores.planar)?;
-            shares.iter().try_for_each(|(name, share)| {
-                writeln!(out, "{:20} {:.1}%", name.replace('_', " ").replace("f1", "F1"), 100.0 * share)
-            })?;
+            shares.iter().try_for_each(|(name, share)| writeln!(out, "{:20} {:.1}%", label(name), 100.0 * share))?;
         }
     }
     Ok(status)

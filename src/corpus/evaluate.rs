@@ -2,7 +2,8 @@
 
 use underlink_tagger::__private::Phrases;
 
-use super::Example;
+use super::attachment::Attachment;
+use super::{DependencyScores, Example};
 use crate::pregroup::Parse;
 use crate::{Budget, Error, Grammar, Query, Result, Sentence};
 
@@ -24,6 +25,7 @@ pub struct Evaluation {
     phrases: Phrases,
     /// Right and all, of the dependency trees and of the long ones.
     trees: [[usize; 2]; 2],
+    attachment: Attachment,
 }
 
 fn share(part: usize, whole: usize) -> f64 {
@@ -56,7 +58,7 @@ impl Evaluation {
             return Err(Error::unsupported("only a model or a pregroup dictionary can be evaluated"));
         };
         let parse = sentence
-            .parse(&Query::new().budget(budget.clone()))
+            .parse(&Query::new().dependencies().budget(budget.clone()))
             .and_then(|mut answer| answer.parses.next().transpose());
         self.add(example, parse.as_ref().ok().and_then(Option::as_ref));
         parse.map(drop)
@@ -72,6 +74,9 @@ impl Evaluation {
             }
             self.phrases.add(phrases);
         }
+        // Silent words and phrases move a parse's words from the tree's places.
+        let is_in_place = |parse: &&Parse| parse.sources.iter().all(|source| source.span.len() == 1);
+        self.attachment.add(example, parse.filter(is_in_place).and_then(|parse| parse.dependencies.as_deref()));
         let Some(gold) = &example.analysis else { return };
         let right = parse.map_or(0, |parse| parse.types.iter().zip(&gold.types).filter(|(a, b)| a == b).count());
         self.planar += 1;
@@ -109,6 +114,11 @@ impl Evaluation {
             sentences: share(all[0], all[1]),
             long_sentences: share(long[0], long[1]),
         })
+    }
+
+    /// The scores of heads, relations and word classes, if the corpus had dependency trees.
+    pub fn dependencies(&self) -> Option<DependencyScores> {
+        self.attachment.scores()
     }
 
     /// The share of all sentences that have a parse.

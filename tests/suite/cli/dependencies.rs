@@ -171,3 +171,20 @@ fn learning_weights_keeps_the_overlinks() {
     run(&["train", "-g", TOY, "-o", learnt.to_str().unwrap()], rows("1 the\n2 dog\n3 runs"));
     assert!(std::fs::read_to_string(learnt).unwrap().contains("the : n n.l <x x det(x,_)>"));
 }
+
+#[test]
+fn eval_counts_every_word_of_a_sentence_with_no_parse_as_wrong() {
+    let tree =
+        |verb: &str| format!("1\tBob\t_\tPROPN\t_\t_\t2\tnsubj\t_\t_\n2\t{verb}\t_\tVERB\t_\t_\t0\troot\t_\t_\n\n");
+    let scores = &run(&["eval", "-g", TOY, "--format", "json"], tree("runs") + &tree("unlisted")).records()[0];
+    assert_eq!([&scores["uas"], &scores["las"], &scores["las_ceiling"]], [0.5, 0.5, 1.0]);
+}
+
+#[test]
+fn an_override_states_overlinks_for_a_model() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("own.pg");
+    std::fs::write(&path, "loves : n.r s n.l <x _ y obj(_,x) nsubj(_,y)>").unwrap();
+    let text = conllu(&["-g", "english-small", "--override", path.to_str().unwrap(), "Alice Loves Bob"], "");
+    assert_eq!(columns(&text, &[7]), ["obj", "root", "nsubj"]);
+}
