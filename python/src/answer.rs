@@ -7,76 +7,22 @@ use std::time::Duration;
 
 use pyo3::prelude::*;
 use underlink::format::Record;
-use underlink::lcfrs::Child;
 use underlink::report::{self, Format};
-use underlink::{Budget, Error, ErrorKind, Marginals, Parse, Query, Result, Sentence, Warning, Why, draw};
+use underlink::{Budget, Error, ErrorKind, Marginals, Query, Result, Sentence, Warning, Why};
 
 use crate::error::{Outcome, exception};
 use crate::footprint::footprint;
+use crate::picture::{Listing, Picture};
 use crate::work;
 
 pub fn json(value: &impl serde::Serialize) -> String {
     serde_json::to_string(value).unwrap_or_default()
 }
 
-/// A parse with its words.
-#[pyclass(frozen)]
-#[derive(Clone)]
-pub struct Picture(pub Arc<[String]>, pub Arc<Parse>);
-
-impl Picture {
-    /// `words` are those of the sentence. A parse may have its own.
-    pub fn of(words: &Arc<[String]>, parse: Parse) -> Self {
-        Self(parse.own_words().map_or_else(|| words.clone(), Arc::from), Arc::new(parse))
-    }
-}
-
-#[pymethods]
-impl Picture {
-    #[getter]
-    fn words(&self) -> &[String] {
-        &self.0
-    }
-
-    /// As the command line writes it.
-    fn json(&self) -> String {
-        json(&*self.1)
-    }
-
-    /// For each node of a tree, its label and its children: a word's position, or else the
-    /// complement of an earlier node's index.
-    fn nodes(&self) -> Vec<(&str, Vec<isize>)> {
-        let Parse::Tree(tree) = &*self.1 else { return Vec::new() };
-        let child = |child: &Child| match *child {
-            Child::Word(at, _) => at as isize,
-            Child::Node(node) => !(node as isize),
-        };
-        tree.nodes.iter().map(|node| (node.label.as_str(), node.children.iter().map(child).collect())).collect()
-    }
-
-    /// Text, SVG and TikZ.
-    fn draw(&self) -> Outcome<(String, String, String)> {
-        let picture = draw::Picture::new(&self.0, &self.1)?;
-        Ok((picture.text(), picture.svg(), picture.tikz()))
-    }
-
-    /// The same for a pregroup parse, from its parts.
-    #[staticmethod]
-    fn diagram(
-        words: Vec<String>,
-        types: Vec<String>,
-        links: Vec<(usize, usize)>,
-    ) -> Outcome<(String, String, String)> {
-        let types = types.iter().map(|ty| ty.parse()).collect::<Result<Vec<_>>>()?;
-        let picture = draw::Picture::diagram(&words, &types, &links)?;
-        Ok((picture.text(), picture.svg(), picture.tikz()))
-    }
-}
-
 #[pyclass(frozen)]
 #[derive(Default)]
 pub struct Answer {
-    words: Arc<[String]>,
+    listing: Arc<Listing>,
     #[pyo3(get)]
     accepted: Option<bool>,
     #[pyo3(get)]
@@ -94,15 +40,15 @@ pub struct Answer {
     why: Option<Why>,
     error: Option<Error>,
     pub warnings: Vec<Warning>,
-    /// The text of the sentence, if it came as text.
-    text: Option<Box<Record>>,
     /// What was asked, within how much memory. A page asks it again, with marginals.
     asked: Option<Box<(Sentence, Query, usize)>>,
 }
 
 impl Answer {
-    pub fn new(sentence: Result<Sentence>, query: &Query, budget: &Budget) -> Self {
-        let mut answer = Self::default();
+    /// `text` is that of the sentence, if it came as text, and `index` its place in the batch.
+    pub fn new(sentence: Result<Sentence>, text: Option<Record>, index: usize, query: &Query, budget: &Budget) -> Self {
+        let words = sentence.as_ref().map_or(&[][..], Sentence::words).into();
+        let mut answer = Self { listing: Arc::new(Listing { words, text, index, log_total: None }), ..Self::default() };
         match sentence.and_then(|sentence| answer.fill(&sentence, query, budget).map(|()| sentence)) {
             Ok(sentence) => answer.asked = Some(Box::new((sentence, query.clone(), budget.memory_limit()))),
             Err(error) => (answer.accepted, answer.error) = (None, Some(error)),
@@ -111,16 +57,21 @@ impl Answer {
     }
 
     fn fill(&mut self, sentence: &Sentence, query: &Query, budget: &Budget) -> Result<()> {
-        (self.words, self.warnings) = (sentence.words().into(), sentence.warnings().to_vec());
+        self.warnings = sentence.warnings_for(query);
         // Unlike the command line, this keeps all that it lists, so the list and the engine share one budget.
         let kept = Arc::new(AtomicUsize::new(0));
-        let answer = sentence.parse(&query.clone().budget(budget.clone().counting(kept.clone())))?;
+        let query = query.clone().budget(budget.clone().counting(kept.clone()));
+        let clock = query.start();
+        let answer = sentence.parse(&query)?;
+        let log_total = answer.log_inside.or_else(|| sentence.log_total(&query.after(clock.elapsed())));
+        Arc::make_mut(&mut self.listing).log_total = log_total;
         (self.accepted, self.engine) = (Some(answer.accepted), Some(answer.engine.name()));
         (self.count, self.log_inside) = (answer.count.map(|count| count.to_string()), answer.log_inside);
         (self.entropy, self.marginals, self.why) = (answer.entropy, answer.marginals, answer.why);
-        for parse in answer.parses {
-            let picture = Picture::of(&self.words, parse.map_err(|error| self.advised(error))?);
-            let bytes = footprint(&picture.1, picture.0.len());
+        for (parse, rank) in answer.parses.zip(1..) {
+            let parse = Arc::new(parse.map_err(|error| self.advised(error))?);
+            let picture = Picture { listing: self.listing.clone(), parse, rank };
+            let bytes = footprint(&picture.parse, picture.words().len());
             if kept.fetch_add(bytes, Ordering::Relaxed) + bytes > budget.memory_limit() {
                 return Err(self.advised(Error::new(ErrorKind::Limit, "this needs more than the memory budget")));
             }
@@ -135,10 +86,6 @@ impl Answer {
             return error;
         }
         error.advised("the listed parses count too, so take them one by one with iter_parses")
-    }
-
-    pub fn with_text(self, text: Option<Record>) -> Self {
-        Self { text: text.map(Box::new), ..self }
     }
 
     /// Lets go of the sentence, whose types and link weights are too large to keep for a whole corpus.
@@ -157,12 +104,18 @@ impl Answer {
 impl Answer {
     #[getter]
     fn words(&self) -> &[String] {
-        &self.words
+        &self.listing.words
     }
 
     #[getter]
     fn offsets(&self) -> Option<Vec<(usize, usize)>> {
-        Some(self.text.as_ref()?.offsets(&self.words)?.iter().map(|span| (span.start, span.end)).collect())
+        let Listing { words, text, .. } = &*self.listing;
+        Some(text.as_ref()?.offsets(words)?.iter().map(|span| (span.start, span.end)).collect())
+    }
+
+    /// The CoNLL-U block that says why no parse is listed.
+    fn failure_as_conllu(&self, cause: &str) -> String {
+        self.listing.with_record(|record| record.failure_to_conllu(self.listing.index + 1, &self.listing.words, cause))
     }
 
     /// As JSON.

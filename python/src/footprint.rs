@@ -13,6 +13,8 @@ const NODE: usize = 256;
 const CHILD: usize = 64;
 /// For each character of a term: there is about one node for two.
 const TERM: usize = 24;
+/// A word's head, relation, class and overlinks, or one further arc.
+const ARC: usize = 512;
 
 pub fn footprint(parse: &Parse, words: usize) -> usize {
     let own = match parse {
@@ -24,7 +26,8 @@ pub fn footprint(parse: &Parse, words: usize) -> usize {
         }
         _ => 0,
     };
-    PARSE + SLOT * words + own + parse.path().map_or(0, path)
+    let arcs = parse.dependencies().map_or(0, |found| found.heads.len() + found.further.len());
+    PARSE + SLOT * words + own + ARC * arcs + parse.path().map_or(0, path)
 }
 
 fn room<T>(items: &Vec<T>) -> usize {

@@ -32,6 +32,13 @@ use crate::{grammar, semiring, work};
 /// The fields of [`underlink::corpus::PhraseScores`].
 type Phrases = (usize, f64, f64, f64, f64, f64);
 
+/// Those of [`underlink::corpus::DependencyScores`].
+type Attachment = (usize, f64, f64, f64, Option<f64>);
+
+/// The numbers of sentences and of planar ones; word accuracy, exact sentences, link F1 and coverage; and the scores
+/// against dependency trees.
+type Scores = (usize, usize, [f64; 4], Option<Attachment>, Option<Phrases>);
+
 /// An answer, the other fields of its row, and the key of its lattice.
 type Row = (Answer, Vec<(String, String)>, Option<String>);
 
@@ -45,6 +52,8 @@ pub struct Options {
     inside: bool,
     entropy: bool,
     marginals: bool,
+    dependencies: bool,
+    distinct: bool,
     engine: String,
     target: Option<String>,
     #[pyo3(item("override"))]
@@ -129,8 +138,15 @@ impl Job {
         sentence.filter(|_| !matches!(self.grammar.get(), Some(Ok(Grammar::Model(_)))))
     }
 
-    fn answer(&self, sentence: Result<Sentence>, doubts: Vec<Warning>, index: usize, budget: &Budget) -> Answer {
-        let mut answer = Answer::new(sentence, &self.query.clone().for_sentence(index), budget);
+    fn answer(
+        &self,
+        sentence: Result<Sentence>,
+        text: Option<Record>,
+        doubts: Vec<Warning>,
+        index: usize,
+        budget: &Budget,
+    ) -> Answer {
+        let mut answer = Answer::new(sentence, text, index, &self.query.clone().for_sentence(index), budget);
         answer.warnings.splice(..0, doubts);
         answer
     }
@@ -144,7 +160,7 @@ impl Job {
         answer: impl Fn(usize, &Budget) -> Answer + Sync,
     ) -> PyResult<Vec<Answer>> {
         let contained = |at, budget: &Budget| {
-            catch_panic(|| answer(at, budget)).unwrap_or_else(|bug| self.answer(Err(bug), Vec::new(), at, budget))
+            catch_panic(|| answer(at, budget)).unwrap_or_else(|bug| self.answer(Err(bug), None, Vec::new(), at, budget))
         };
         let answers = work::each(py, count, threads, &self.budget, contained)?;
         warn(py, answers.iter().flat_map(|answer| &answer.warnings)).map(|()| answers)
@@ -168,7 +184,7 @@ impl Job {
             let answer = |at: usize, budget: &Budget| {
                 let LatticeRecord { line, lattice, warnings, .. } = &records[at];
                 let sentence = self.sentence(&Source::lattice(lattice.clone()), budget);
-                self.answer(sentence, warnings.clone(), rows.len() + at, budget).placed(path, *line)
+                self.answer(sentence, None, warnings.clone(), rows.len() + at, budget).placed(path, *line)
             };
             let answers = self.batch(py, records.len(), threads, answer)?;
             rows.extend(answers.into_iter().zip(records).map(|(answer, record)| (answer, Vec::new(), record.key)));
@@ -184,7 +200,9 @@ impl Job {
         let source = Source::new(sentence)?;
         let (warnings, value) = work::once(sentence.py(), &self.budget, |budget| {
             let sentence = self.sentence(&source, budget)?;
-            let warnings = [&source.warnings(self.witness(Some(&sentence)), budget), sentence.warnings()].concat();
+            let warnings =
+                [&source.warnings(self.witness(Some(&sentence)), budget)[..], &sentence.warnings_for(&self.query)]
+                    .concat();
             Ok((warnings, ask(sentence, self.query.clone().budget(budget.clone()))?))
         })?;
         warn(sentence.py(), &warnings)?;
@@ -213,6 +231,8 @@ impl Job {
             (options.inside, Query::inside),
             (options.entropy, Query::entropy),
             (options.marginals, Query::marginals),
+            (options.dependencies, Query::dependencies),
+            (options.distinct, Query::distinct),
         ];
         query = values.into_iter().filter(|(wanted, _)| *wanted).fold(query, |query, (_, add)| add(query));
         let (query, budget) =
@@ -229,7 +249,7 @@ impl Job {
         let answer = |at: usize, budget: &Budget| {
             let sentence = self.sentence(&sources[at], budget);
             let doubts = sources[at].warnings(self.witness(sentence.as_ref().ok()), budget);
-            let answer = self.answer(sentence, doubts, at, budget).with_text(sources[at].text().map(Record::new));
+            let answer = self.answer(sentence, sources[at].text().map(Record::new), doubts, at, budget);
             // A page needs the whole sentence, which is too much to keep for a large batch.
             if sources.len() > 1000 { answer.without_page() } else { answer }
         };
@@ -259,11 +279,11 @@ impl Job {
                 let source = Source::line(record, !self.is_given && !split);
                 let sentence = self.sentence(&source, budget);
                 let doubts = record.warnings(self.witness(sentence.as_ref().ok()), budget);
-                self.answer(sentence.map_err(|error| record.place(error)), doubts, at, budget)
-                    .with_text(source.text().map(|_| record.clone()))
-                    .placed(&path, record.line)
+                let text = (source.text().is_some() || record.is_text()).then(|| record.clone());
+                let sentence = sentence.map_err(|error| record.place(error));
+                self.answer(sentence, text, doubts, at, budget).placed(&path, record.line)
             }
-            Err(error) => self.answer(Err(error.clone().in_file(path.display())), Vec::new(), at, budget),
+            Err(error) => self.answer(Err(error.clone().in_file(path.display())), None, Vec::new(), at, budget),
         };
         let answers = self.batch(py, records.len(), threads, answer)?;
         let columns = |record: Result<Record>| record.map(|record| record.columns).unwrap_or_default();
@@ -272,11 +292,12 @@ impl Job {
 
     fn parses(&self, sentence: &Bound<'_, PyAny>, generates: bool) -> Outcome<Parses> {
         let advise = if generates { advise_on_generation } else { identity };
+        let text = sentence.extract::<String>().ok().map(Record::new);
         let sentence = self.ask(sentence, |sentence, _| Ok(sentence))?;
         // An endless list is refused, but an endless iterator is no harm.
         let is_all = self.options.k.or(self.options.sample).is_none();
         let query = if is_all { self.query.clone().best(usize::MAX) } else { self.query.clone() };
-        Ok(Parses::new(sentence, query, self.budget.clone(), advise))
+        Ok(Parses::new(sentence, text, query, self.budget.clone(), advise))
     }
 
     fn prefix(&self, py: Python<'_>, text: &str) -> Outcome<Prefix> {
@@ -311,7 +332,8 @@ impl Job {
             "tikz" => Format::Tikz,
             "dot" => Format::Dot,
             "html" => Format::Html,
-            _ => return Err(bad_input("the format must be text, json, html, svg, tikz or dot").into()),
+            "conllu" => Format::Conllu,
+            _ => return Err(bad_input("the format must be text, json, conllu, html, svg, tikz or dot").into()),
         };
         self.ask(sentence, |sentence, query| {
             let mut out = Vec::new();
@@ -354,9 +376,7 @@ impl Job {
         })
     }
 
-    /// The numbers of sentences and of planar ones; word accuracy, exact sentences, link F1 and coverage; and the
-    /// scores against dependency trees.
-    fn score(&self, corpora: Corpora<'_>) -> Outcome<(usize, usize, [f64; 4], Option<Phrases>)> {
+    fn score(&self, corpora: Corpora<'_>) -> Outcome<Scores> {
         let examples = examples(&corpora)?;
         work::once(corpora.0.py(), &self.budget, |budget| {
             let mut all = Evaluation::default();
@@ -365,7 +385,8 @@ impl Job {
             }
             let shares = [all.word_accuracy(), all.exact_sentences(), all.link_f1(), all.coverage()];
             let phrases = all.phrases().map(|p| (p.trees, p.precision, p.recall, p.f1, p.sentences, p.long_sentences));
-            Ok((all.sentences, all.planar, shares, phrases))
+            let attachment = all.dependencies().map(|d| (d.trees, d.uas, d.las, d.las_ceiling, d.class_accuracy));
+            Ok((all.sentences, all.planar, shares, attachment, phrases))
         })
     }
 

@@ -10,6 +10,7 @@ mod job;
 mod lattices;
 mod parses;
 mod pcfg;
+mod picture;
 mod prefix;
 mod semiring;
 mod source;
@@ -29,7 +30,7 @@ mod _native {
     use pyo3::prelude::*;
 
     #[pymodule_export]
-    use crate::answer::{Answer, Picture, page};
+    use crate::answer::{Answer, page};
     #[pymodule_export]
     use crate::arrays::TypeSet;
     #[pymodule_export]
@@ -43,6 +44,8 @@ mod _native {
     use crate::parses::Parses;
     #[pymodule_export]
     use crate::pcfg::Pcfg;
+    #[pymodule_export]
+    use crate::picture::Picture;
     #[pymodule_export]
     use crate::prefix::Prefix;
     #[pymodule_export]

@@ -10,10 +10,11 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
+use underlink::format::Record;
 use underlink::{Budget, Error, Query, Result, Sentence};
 
-use crate::answer::Picture;
 use crate::error::Outcome;
+use crate::picture::{Listing, Picture};
 use crate::work::{receive, worker};
 
 /// Waking the thread costs more than a parse does, so a reader who has taken many is brought up to this many at once.
@@ -29,6 +30,8 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 #[pyclass(frozen)]
 pub struct Parses {
     sentence: Arc<Sentence>,
+    /// Its text, if it came as text.
+    text: Option<Record>,
     query: Query,
     budget: Budget,
     /// Adds advice to an error.
@@ -60,25 +63,35 @@ struct Line {
 }
 
 impl Parses {
-    pub fn new(sentence: Sentence, query: Query, budget: Budget, advise: fn(Error) -> Error) -> Self {
-        Self { sentence: Arc::new(sentence), query, budget, advise, place: Mutex::default() }
+    pub fn new(
+        sentence: Sentence,
+        text: Option<Record>,
+        query: Query,
+        budget: Budget,
+        advise: fn(Error) -> Error,
+    ) -> Self {
+        Self { sentence: Arc::new(sentence), text, query, budget, advise, place: Mutex::default() }
     }
 
     fn start(&self, taken: usize) -> PyResult<Lister> {
         let ((wanted, requests), (sender, found)) = (mpsc::channel(), mpsc::channel());
         let (sentence, stop) = (self.sentence.clone(), Arc::new(AtomicBool::new(false)));
         let query = self.query.clone().budget(self.budget.clone().stop_on(stop.clone()));
+        let text = self.text.clone();
         worker().spawn(move || {
-            let words: Arc<[String]> = sentence.words().into();
-            let mut parses = match sentence.parse(&query) {
-                Ok(answer) => answer.parses,
+            let (log_inside, mut parses) = match sentence.parse(&query) {
+                Ok(answer) => (answer.log_inside, answer.parses),
                 Err(error) => return sender.send(vec![Some(Err(error))]),
             };
+            let log_total = log_inside.or_else(|| sentence.log_total(&query));
+            let listing = Arc::new(Listing { words: sentence.words().into(), text, index: 0, log_total });
             if let Some(error) = parses.by_ref().take(taken).find_map(Result::err) {
                 return sender.send(vec![Some(Err(error))]);
             }
-            let mut next = || parses.next().map(|parse| Ok(Picture::of(&words, parse?)));
-            requests.iter().try_for_each(|count| sender.send((0..count).map(|_| next()).collect()))
+            let picture =
+                |(parse, rank): (Result<_>, _)| Ok(Picture { listing: listing.clone(), parse: Arc::new(parse?), rank });
+            let mut pictures = parses.zip(taken + 1..).map(picture);
+            requests.iter().try_for_each(|count| sender.send((0..count).map(|_| pictures.next()).collect()))
         })?;
         let line = Line { wanted, found, ready: VecDeque::new(), has_asked: false };
         Ok(Lister { process: std::process::id(), stop, line: Mutex::new(line) })

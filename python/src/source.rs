@@ -26,8 +26,8 @@ pub enum Source {
 }
 
 /// The keys of a tagged sentence or lattice that the parser reads.
-const KEYS: [&str; 10] =
-    ["words", "types", "target", "order", "intra_word", "link_weights", "log", "arcs", "final", "start"];
+const KEYS: [&str; 11] =
+    ["words", "types", "target", "order", "intra_word", "link_weights", "log", "overlinks", "arcs", "final", "start"];
 
 fn write_list<'py>(
     items: impl Iterator<Item = PyResult<Bound<'py, PyAny>>>,
@@ -81,7 +81,7 @@ fn write_json(value: &Bound<'_, PyAny>, out: &mut Vec<u8>, depth: usize) -> PyRe
 pub fn tagged_line(record: &Bound<'_, PyDict>) -> PyResult<String> {
     let mut out = Vec::with_capacity(4096);
     out.push(b'{');
-    for key in &KEYS[if record.contains("types")? { 0..7 } else { 0..KEYS.len() }] {
+    for key in &KEYS[if record.contains("types")? { 0..8 } else { 0..KEYS.len() }] {
         if let Some(value) = record.get_item(key)? {
             write!(out, "{}\"{key}\":", if out.len() > 1 { "," } else { "" })?;
             write_json(&value, &mut out, 0)?;
@@ -123,7 +123,9 @@ impl Source {
     /// A sentence of a file, which may be a tagged sentence if there is no grammar.
     pub fn line(record: &Record, may_be_tagged: bool) -> Self {
         let text = record.text.as_str();
-        if record.is_text() {
+        if let Some(words) = record.words() {
+            Self::Tokens(words.to_vec())
+        } else if record.is_text() {
             Self::Text(text.into())
         } else if is_lattice(text) {
             Self::lattice(read_lattice(text))

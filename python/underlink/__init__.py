@@ -7,8 +7,19 @@
 The modules `underlink.arrays`, `.discopy`, `.lambeq`, `.nltk`, `.tokens` and `.torch` each need their library.
 """
 
+from underlink._dependencies import Dependencies, Dependency
 from underlink._grammar import Grammar, Rule
-from underlink._learning import PhraseScores, Scores, read_corpus, reestimate, score, score_phrases, train
+from underlink._learning import (
+    DependencyScores,
+    PhraseScores,
+    Scores,
+    read_corpus,
+    reestimate,
+    score,
+    score_dependencies,
+    score_phrases,
+    train,
+)
 from underlink._native import VERSION as _VERSION
 from underlink._native import split_sentences, tokenize
 from underlink._parses import Origin, Parse, Reading, Reduction, Tree
@@ -45,6 +56,9 @@ from underlink.errors import (
 
 __version__ = _VERSION
 __all__ = [
+    "Dependencies",
+    "Dependency",
+    "DependencyScores",
     "DivergesError",
     "Error",
     "FileError",
@@ -86,6 +100,7 @@ __all__ = [
     "reestimate",
     "report",
     "score",
+    "score_dependencies",
     "score_phrases",
     "split_sentences",
     "tokenize",

@@ -43,6 +43,16 @@ class PhraseScores(NamedTuple):
     long_sentences: float
 
 
+class DependencyScores(NamedTuple):
+    """Of heads, relations and word classes, as `underlink eval` reports them. All but the first are shares of 1."""
+
+    trees: int
+    uas: float
+    las: float
+    las_ceiling: float
+    class_accuracy: float | None
+
+
 def _corpora(
     corpus: Corpus, plain_nouns: bool, retokenize: bool, encoding: str | None
 ) -> tuple[Iterable[object], bool, bool, str | None]:
@@ -95,7 +105,7 @@ def score(
     **options: Unpack[Options],
 ) -> Scores:
     """Measures the types and links of a model or a pregroup dictionary against a corpus."""
-    sentences, planar, shares, _ = _job(grammar, options).score(_corpora(corpus, plain_nouns, retokenize, encoding))
+    sentences, planar, shares, *_ = _job(grammar, options).score(_corpora(corpus, plain_nouns, retokenize, encoding))
     return Scores(sentences, planar, *shares)
 
 
@@ -112,6 +122,21 @@ def score_phrases(
     if phrases is None:
         raise InputError("the corpus has no dependency trees")
     return PhraseScores(*phrases)
+
+
+def score_dependencies(
+    corpus: Corpus,
+    grammar: Grammar | Any = None,
+    *,
+    retokenize: bool = False,
+    encoding: str | None = None,
+    **options: Unpack[Options],
+) -> DependencyScores:
+    """Measures the dependencies of a model or a pregroup dictionary against a treebank."""
+    *_, attachment, _ = _job(grammar, options).score(_corpora(corpus, False, retokenize, encoding))
+    if attachment is None:
+        raise InputError("the corpus has no dependency trees")
+    return DependencyScores(*attachment)
 
 
 class _Record(NamedTuple):

@@ -8,7 +8,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeVar
 
-from underlink import _lambeq, _native
+from underlink import _dependencies, _lambeq, _native
+from underlink._dependencies import Block, Dependencies
 from underlink._nodes import nltk_tree
 from underlink._wiring import Wiring, discopy_diagram
 from underlink.errors import UnsupportedError
@@ -39,19 +40,39 @@ class Parse:
     log_weight: float
     arcs: tuple[int, ...] | None = field(default=None, kw_only=True, repr=False)
     """For a parse of a word lattice, the indices of its path's arcs."""
+    probability: float | None = field(default=None, kw_only=True, repr=False, compare=False)
+    """Its share of the weight of all parses: with `inside=True`, or under a model on up to 100 words."""
+    dependencies: Dependencies | None = field(default=None, kw_only=True, repr=False, compare=False)
+    """Who does what to whom: with `dependencies=True`, or under a model or dictionary that has overlinks."""
+    _block: Block | None = field(default=None, kw_only=True, repr=False, compare=False)
 
     @property
     def weight(self) -> float:
         """The nearest float, which may be 0 or infinite where `log_weight` is neither."""
         return _exp(self.log_weight)
 
-    def to_svg(self) -> str:
-        """A standalone SVG document."""
-        return self._draw()[1]
+    def to_text(self, *, dependencies: bool = False) -> str:
+        """A drawing for a terminal. With `dependencies`, they and the overlinks are drawn above."""
+        return self._pictures(dependencies)[0].rstrip("\n")
 
-    def to_tikz(self) -> str:
+    def to_svg(self, *, dependencies: bool = False) -> str:
+        """A standalone SVG document."""
+        return self._pictures(dependencies)[1]
+
+    def to_tikz(self, *, dependencies: bool = False) -> str:
         """A `tikzpicture`."""
-        return self._draw()[2]
+        return self._pictures(dependencies)[2]
+
+    def to_conllu(self) -> str:
+        """Its dependencies as a block of CoNLL-U, with the blank line that ends it."""
+        return self._needed(self._block).text()
+
+    def to_spacy(self, vocab: Any = None) -> Any:
+        """Its dependencies as a `spacy.tokens.Doc` over the written words. `vocab` is a `Vocab` or a pipeline.
+
+        A token's `tag_` is its type, and `user_data["further"]` has each further arc's head, dependent and relation.
+        """
+        return self._needed(self._block).to_spacy(vocab)
 
     def to_discopy(self) -> Any:
         """A pregroup parse as a `discopy.grammar.pregroup.Diagram`, without the words of empty type."""
@@ -85,6 +106,15 @@ class Parse:
             return self
         raise UnsupportedError(f"this needs a {kind.__name__}, and the parse is a {type(self).__name__}")
 
+    def _needed(self, part: T | None) -> T:
+        self._as(Reduction)
+        if part is None:
+            raise UnsupportedError("the parse has no dependencies; ask for them with dependencies=True")
+        return part
+
+    def _pictures(self, dependencies: bool) -> tuple[str, str, str]:
+        return self._as(Reduction)._draw(self._needed(self.dependencies)) if dependencies else self._draw()
+
     def _draw(self) -> tuple[str, str, str]:
         raise UnsupportedError("only a Reduction, a Tree or a Reading has a picture")
 
@@ -92,7 +122,7 @@ class Parse:
         return self.to_svg()
 
     def __str__(self) -> str:
-        return self._draw()[0].rstrip("\n")
+        return self.to_text()
 
 
 class Origin(NamedTuple):
@@ -122,9 +152,9 @@ class Reduction(Parse):
     def _is_silent(self, at: int) -> bool:
         return self.spans is not None and self.spans[at][0] == self.spans[at][1]
 
-    def _draw(self) -> tuple[str, str, str]:
+    def _draw(self, dependencies: Dependencies | None = None) -> tuple[str, str, str]:
         labels = tuple(f"[{word}]" if self._is_silent(at) else word for at, word in enumerate(self.words))
-        return _native.Picture.diagram(labels, self.types, self.links)
+        return _native.Picture.diagram(labels, self.types, self.links, dependencies)
 
 
 @dataclass(frozen=True)
@@ -168,7 +198,7 @@ def _parse(native: _native.Picture, known: dict[Any, Any] | None = None) -> Pars
         listed = tuple(items)
         return listed if known is None else tuple([*map(known.setdefault, listed, listed)])
 
-    fields = {**json.loads(native.json()), "words": shared(native.words)}
+    fields = {**json.loads(native.json()), "words": shared(native.words), "probability": native.probability}
     if "arcs" in fields:
         fields["arcs"] = shared(fields["arcs"])
     if "tree" in fields:
@@ -180,6 +210,8 @@ def _parse(native: _native.Picture, known: dict[Any, Any] | None = None) -> Pars
         fields.update(
             origins=shared(tuple(Origin(o["line"], tuple(o["metarules"])) for o in own) for own in fields["origins"])
         )
+    if "dependencies" in fields:
+        fields.update(dependencies=_dependencies.read(fields["dependencies"], shared), _block=Block(native))
     if "term" in fields:
         return Reading(**fields, _drawn=_Drawn(native))
     return Reduction(**fields)

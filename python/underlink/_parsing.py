@@ -66,6 +66,8 @@ class Options(TypedDict, total=False):
     inside: bool
     entropy: bool
     marginals: bool
+    dependencies: bool
+    distinct: bool
     engine: str
     target: str | None
     override: Grammar | Path | Mapping[str, Any] | None
@@ -79,6 +81,7 @@ class Options(TypedDict, total=False):
 _DEFAULTS: dict[str, object] = {
     **dict.fromkeys(["sample", "target", "override", "types_per_word", "max_memory", "timeout"]),
     **dict.fromkeys(["count", "inside", "entropy", "marginals", "tokenized", "allow_empty"], False),
+    **dict.fromkeys(["dependencies", "distinct"], False),
     **{"k": 1, "seed": 0, "engine": "auto"},
 }
 
@@ -142,6 +145,8 @@ def parse(sentence: Sentence, grammar: Grammar | Any = None, **options: Unpack[O
     - `k`: how many parses to list, best first; 1 by default, and `None` for all.
     - `sample`, `seed`: list this many independent draws instead.
     - `count`, `inside`, `entropy`, `marginals`: values over all parses.
+    - `dependencies`: give each pregroup parse its own, even where no model or dictionary has overlinks.
+    - `distinct`: list only parses whose dependencies differ.
     - `target`: in place of the grammar's own.
     - `override`: a pregroup dictionary, or its path or dict. Its words get exactly its types, and a model the rest.
     - `types_per_word`: a model offers each word this many of its likeliest types, in place of its own few.
@@ -181,7 +186,8 @@ def parse_file(
     threads: int | None = None,
     **options: Unpack[Options],
 ) -> list[Row]:
-    """As `parse_batch`, on the lines of a file that are not blank: raw text, or tagged sentences in JSON.
+    """As `parse_batch`, on the lines of a file that are not blank: raw text, or tagged sentences in JSON. Of
+    CoNLL-U, the words are taken as they stand.
 
     With `split` the file is prose, and its sentences are found as by `split_sentences`. With `column`, a name or a
     number from 1, it is a table, and each result has its other `columns`. `encoding` is that of a file that is not
@@ -252,7 +258,7 @@ def report(
     sentence: Sentence,
     grammar: Grammar | Any = None,
     *,
-    format: Literal["text", "json", "html", "svg", "tikz", "dot"] = "text",
+    format: Literal["text", "json", "conllu", "html", "svg", "tikz", "dot"] = "text",
     **options: Unpack[Options],
 ) -> str:
     """What `underlink parse` would print: with a diagnosis, a forced engine's workings, or the forest as DOT."""

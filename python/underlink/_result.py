@@ -145,6 +145,17 @@ class Result:
         """In a batch, why this sentence has no answer."""
         return self._answer.error
 
+    def to_conllu(self) -> str:
+        """A block of CoNLL-U for each listed parse, which needs its dependencies; with none, one that says why."""
+        return "".join(parse.to_conllu() for parse in self.parses) or self._failure
+
+    @cached_property
+    def _failure(self) -> str:
+        if self.parses or not hasattr(self, "_answer"):
+            return ""
+        cause = "no parse was asked for" if self.accepted else "no parse"
+        return self._answer.failure_as_conllu(cause if self.error is None else f"error: {self.error}")
+
     def __bool__(self) -> bool:
         return bool(self.accepted)
 
@@ -152,7 +163,7 @@ class Result:
         return iter(self.parses)
 
     def __getstate__(self) -> dict[str, Any]:
-        names = (*self._FIELDS, "warnings", "arc_marginals", "silent_marginals", "offsets")
+        names = (*self._FIELDS, "warnings", "arc_marginals", "silent_marginals", "offsets", "_failure")
         return {name: getattr(self, name) for name in names}
 
     def __repr__(self) -> str:

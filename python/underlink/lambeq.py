@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from lambeq import BobcatParser, CCGParser, CCGType
 from lambeq.core.globals import VerbosityLevel
@@ -15,9 +15,19 @@ from underlink._parsing import parse_batch
 from underlink._result import Result
 from underlink.errors import Error, InputError, NoParseError
 
-__all__ = ["UnderlinkParser"]
+__all__ = ["Analysis", "UnderlinkParser"]
 
 _ATOMS = {"S": "s", "N": "n", "NP": "n", "PP": "p"}
+
+
+class Analysis(NamedTuple):
+    """One of a sentence's parses, with its diagram."""
+
+    diagram: Any
+    probability: float | None
+    """That of this parse alone, among all of the sentence's."""
+    parse: Parse
+    """It has the `dependencies`."""
 
 
 def _target(category: str) -> str:
@@ -133,11 +143,40 @@ class UnderlinkParser(CCGParser):
         results = self._parse(sentences, tokenised, verbose, "Building trees")
         return [_convert(result, Parse.to_ccg_tree, suppress_exceptions) for result in results]
 
+    def sentence2analyses(
+        self, sentence: str | Sequence[str], k: int = 5, *, tokenised: bool = False, distinct: bool = True
+    ) -> list[Analysis]:
+        """The best analyses of one sentence; see `sentences2analyses`."""
+        quiet = VerbosityLevel.SUPPRESS.value
+        return self.sentences2analyses([sentence], k, tokenised=tokenised, distinct=distinct, verbose=quiet)[0]
+
+    def sentences2analyses(
+        self,
+        sentences: Iterable[str | Sequence[str]],
+        k: int = 5,
+        *,
+        tokenised: bool = False,
+        distinct: bool = True,
+        suppress_exceptions: bool = False,
+        verbose: str | None = None,
+    ) -> list[list[Analysis]]:
+        """Each sentence's `k` best parses, best first. With `distinct`, no two have the same dependencies.
+
+        A sentence with no parse has none. An error is raised, or with `suppress_exceptions` it ends that list.
+        """
+        options = {"k": k, "distinct": distinct, "dependencies": True, "inside": True}
+        analyses = []
+        for result in self._parse(sentences, tokenised, verbose, "Building diagrams", **options):
+            if result.error is not None and not suppress_exceptions:
+                raise result.error
+            analyses.append([Analysis(self._diagram(parse), parse.probability, parse) for parse in result])
+        return analyses
+
     def _diagram(self, parse: Parse) -> Any:
         return parse.to_lambeq(coercions=self.coercions)
 
     def _parse(
-        self, sentences: Iterable[str | Sequence[str]], tokenised: bool, verbose: str | None, label: str
+        self, sentences: Iterable[str | Sequence[str]], tokenised: bool, verbose: str | None, label: str, **options: Any
     ) -> Iterable[Result]:
         verbose = verbose or self.verbose
         if not VerbosityLevel.has_value(verbose):
@@ -145,7 +184,7 @@ class UnderlinkParser(CCGParser):
         batch = [] if isinstance(sentences, str) else [*sentences]
         if isinstance(sentences, str) or any(isinstance(sentence, str) == tokenised for sentence in batch):
             raise InputError("give a list of sentences, each a list of words if `tokenised` and a string if not")
-        results: Iterable[Result] = parse_batch(batch, self.grammar, target=self.target)
+        results: Iterable[Result] = parse_batch(batch, self.grammar, target=self.target, **options)
         if verbose == VerbosityLevel.PROGRESS.value:
             from tqdm.auto import tqdm  # type: ignore[import-untyped, unused-ignore]
 

@@ -260,3 +260,13 @@ def test_the_classifier_example_learns(tmp_path):
     command = [sys.executable, ROOT / "examples/lambeq_classifier.py"]
     printed = subprocess.run(command, capture_output=True, text=True, check=True, cwd=tmp_path).stdout
     assert float(printed.removeprefix("held-out accuracy:")) >= 0.85
+
+
+def test_analyses_differ_in_their_dependencies():
+    grammar = underlink.Grammar.open(Path(__file__).parents[3] / "examples/toy.pg")
+    parser, text = UnderlinkParser(grammar), "Bob sees the dog in the park"
+    analyses = parser.sentence2analyses(text, 5)
+    assert sorted(analysis.parse.dependencies.heads[6] for analysis in analyses) == [1, 3]
+    assert analyses[0].diagram == parser.sentence2diagram(text) and analyses[0].probability == pytest.approx(1 / 3)
+    assert len(parser.sentence2analyses(text, 5, distinct=False)) == 3
+    assert parser.sentence2analyses("Bob Bob") == []
