@@ -28,6 +28,8 @@ const DROPOUT: f32 = 0.3;
 const HIDDEN_DROPOUT: f32 = 0.25;
 /// The length of the adversarial change to a sentence's embeddings, beside theirs.
 const ADVERSITY: f32 = 0.1;
+/// A corpus of more words has variety enough without that change, which doubles the time.
+const LARGE_CORPUS: usize = 500_000;
 /// Training leaves a model too sure. With its scores divided by this, the probability of a best parse is about its
 /// chance of being right, on held-out English.
 const TEMPERATURE: f32 = 1.3;
@@ -81,7 +83,8 @@ impl Network {
         })
     }
 
-    /// Reads a batch, longest sentence first, once as it is and once made harder. Returns the first loss.
+    /// Reads a batch, longest sentence first, once as it is and, unless the corpus is large, once made harder.
+    /// Returns the first loss.
     pub fn add_gradient(
         &mut self,
         dataset: &Dataset,
@@ -93,11 +96,13 @@ impl Network {
         let features: Vec<_> = words().map(|word| self.embeddings.sample(&word.form, random)).collect();
         let mut embeddings = self.embeddings.forward(&features);
         let (loss, mut slopes) = self.learn(dataset, batch, embeddings.clone(), with_chart, random)?;
-        for words in ranges(batch) {
-            let values = words.start * WIDTH..words.end * WIDTH;
-            worsen(&mut embeddings[values.clone()], &slopes[values]);
+        if dataset.words() < LARGE_CORPUS {
+            for words in ranges(batch) {
+                let values = words.start * WIDTH..words.end * WIDTH;
+                worsen(&mut embeddings[values.clone()], &slopes[values]);
+            }
+            add_to(&mut slopes, &self.learn(dataset, batch, embeddings, with_chart, random)?.1);
         }
-        add_to(&mut slopes, &self.learn(dataset, batch, embeddings, with_chart, random)?.1);
         self.embeddings.backward(&features, &slopes);
         Ok(loss)
     }
