@@ -42,7 +42,7 @@ struct Walk<'a> {
 pub(super) fn log_weights(spelling: &Spelling, trie: &Trie, waits: &[Wait], meter: &Meter) -> Result<Vec<f64>> {
     let automaton = Automaton::new(spelling, meter);
     let mut walk = Walk { spelling, automaton, targets: Vec::new(), bytes: 0, path: Vec::new() };
-    walk.path = walk.split(waits.to_vec()).into_vec();
+    walk.path = walk.terms(waits.to_vec()).into_vec();
     // Where the terms of each depth begin in the path.
     let (mut weights, mut starts) = (vec![f64::NEG_INFINITY; trie.size], vec![0; trie.depth + 2]);
     let mut at = 0;
@@ -96,7 +96,7 @@ impl Walk<'_> {
         let (state, mut target) = (self.path[from].state, DEAD);
         let waits = self.automaton.step(state, byte)?;
         if !waits.is_empty() {
-            let sum = self.split(waits);
+            let sum = self.terms(waits);
             (target, self.bytes) = (self.targets.len() as u32, self.bytes + (2 + sum.len()) * size_of::<Sum>());
             self.targets.push(sum);
         }
@@ -110,7 +110,7 @@ impl Walk<'_> {
         Term { weight, mass: self.spelling.mass(&waits), state: self.automaton.state(waits) }
     }
 
-    fn split(&mut self, waits: Vec<Wait>) -> Sum {
+    fn terms(&mut self, waits: Vec<Wait>) -> Sum {
         match waits.len() {
             ..=FEW_STACKS => waits.into_iter().map(|wait| self.term(vec![wait])).collect(),
             _ => [self.term(waits)].into(),
