@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-from harness import ROOT, race
+from harness import ROOT
 
 MODEL = "distilbert/distilgpt2"
 JSON = (ROOT / "examples/json.gbnf").read_text()
@@ -76,12 +76,11 @@ def matchers(tokenizer: Any) -> dict[str, Callable[[str], Step]]:
         address = bits.ctypes.data
         return step
 
-    def xgr(gbnf: str) -> Step:
+    def built_in(_: str) -> Step:
+        """xgrammar has a grammar of JSON that is tuned for it, and is far slower on ours."""
         compiler = xgrammar.GrammarCompiler(information, max_threads=1, cache_enabled=False)
-        matcher, own = (
-            xgrammar.GrammarMatcher(compiler.compile_grammar(gbnf)),
-            xgrammar.allocate_token_bitmask(1, len(vocabulary)),
-        )
+        matcher = xgrammar.GrammarMatcher(compiler.compile_builtin_json_grammar())
+        own = xgrammar.allocate_token_bitmask(1, len(vocabulary))
 
         def step(token: int) -> None:
             matcher.fill_next_token_bitmask(own)
@@ -94,7 +93,7 @@ def matchers(tokenizer: Any) -> dict[str, Callable[[str], Step]]:
         "bitmask": lambda gbnf: ours(gbnf, Matcher.bitmask),
         "log_weights": lambda gbnf: ours(gbnf, Matcher.log_weights),
         "llguidance": guidance,
-        "xgrammar": xgr,
+        "xgrammar": built_in,
     }
 
 
@@ -117,7 +116,7 @@ def tokens(_: Path) -> Iterator[str]:
     tokenizer, generator = AutoTokenizer.from_pretrained(MODEL), random.Random(1)
     libraries = matchers(tokenizer)
     text = tokenizer.encode(json.dumps([document(generator) for _ in range(200)], ensure_ascii=False), verbose=False)
-    rounds = [{name: timed(start, JSON, text[:2000]) for name, start in libraries.items()} for _ in range(5)]
+    rounds = [{name: timed(start, JSON, text[:2000]) for name, start in libraries.items()} for _ in range(3)]
     for name in libraries:
         compiling, steps = min(own[name][0] for own in rounds), min(sum(own[name][1:]) for own in rounds)
         yield f"{name}: {steps / 2000 * 1e6:.1f} µs a token of JSON, after {compiling * 1e3:.1f} ms to compile"
@@ -128,7 +127,7 @@ def tokens(_: Path) -> Iterator[str]:
         early, late = (min(run[at] for run in runs) * 1e4 for at in (2, -1))
         yield f"{shape}: {early:.1f} µs at token 100, and {late:.1f} µs at token 10,000"
 
-    model, ids = AutoModelForCausalLM.from_pretrained(MODEL), torch.tensor([text[:100]])
+    model = AutoModelForCausalLM.from_pretrained(MODEL)
     with torch.no_grad():
-        cache = model(ids).past_key_values
-        yield f"the model's own step: {race(lambda: model(ids[:, :1], past_key_values=cache))[0] * 1e3:.1f} ms"
+        runs = [timed(lambda _: lambda token: model(torch.tensor([[token]])), "", text[:5]) for _ in range(3)]
+    yield f"the model's own step, with no context: {min(run[1] for run in runs) / 5 * 1e3:.1f} ms"
