@@ -45,8 +45,9 @@ def records(count: int = 20) -> list[Any]:
 
 def sentences(count: int = 5) -> list[str]:
     """Samples for each prompt, in which the dictionary's weights count beside the model's."""
+    # With no penalty, so small a model may repeat one adjective for ever.
     prompts = ["In the kitchen:\n", "The news of the software trade:\n"]
-    return write(DICTIONARY, prompts, weight=1.0, do_sample=True, num_return_sequences=count)
+    return write(DICTIONARY, prompts, weight=1.0, do_sample=True, repetition_penalty=1.3, num_return_sequences=count)
 
 
 if __name__ == "__main__":
