@@ -272,6 +272,7 @@ impl Job {
             return Ok(self.parse_lattices(py, lattices.reader(self.grammar()?)?.read(lines), &path, threads)?);
         }
         let layout = Layout::default().split(split).column(column.map(str::parse).transpose()?);
+        let layout = layout.verbatim(self.is_given && self.grammar()?.reads_characters());
         let read = layout.read(lines).map_err(|error| error.in_file(path.display()))?;
         let records: Vec<_> = read.map(|record| py.check_signals().map(|()| record)).collect::<PyResult<_>>()?;
         let answer = |at: usize, budget: &Budget| match &records[at] {

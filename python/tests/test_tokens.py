@@ -52,13 +52,15 @@ def test_a_prefix_pickles():
     assert again.next() == state.next() and again.advance("tóck").log_inside == state.advance("tóck").log_inside < -6000
 
 
-def test_gbnf_is_read_character_by_character():
+def test_gbnf_is_read_character_by_character(tmp_path):
     grammar, text = pickle.loads(pickle.dumps(Grammar.open(JSON))), '{"a b": [1, "e\u0301"]}'
     for tokenized in (False, True):
         result = underlink.parse(text, grammar, count=True, tokenized=tokenized)
         assert result.count == 1 and "".join(result.words) == text
     assert [*underlink.prefix("[tr", grammar).next()] == ["u"] and underlink.prefix("[", grammar).advance("true")
     assert len([json.loads("".join(parse.words)) for parse in underlink.generate(grammar, 6, sample=20)]) == 20
+    (path := tmp_path / "values.jsonl").write_text('{"text": "a"}\n{"arcs": [], "final": []}\n[1,]\n')
+    assert [bool(row) for row in underlink.parse_file(path, grammar)] == [True, True, False]
 
 
 def test_what_is_refused():

@@ -19,12 +19,12 @@ use crate::{Budget, Engine, Error, Grammar, Query, Result, WarningKind};
 
 #[derive(Args)]
 pub struct GrammarOptions {
-    /// The grammar: .pg, .lambek, .cfg, .pcfg, .pmcfg, .mcfg, .gr, .gram, .rules or .model; english-small; or - for standard input [default: english]
+    /// The grammar: .pg, .lambek, .cfg, .pcfg, .pmcfg, .mcfg, .gr, .gram, .gbnf, .rules or .model; english-small; or - for standard input [default: english]
     #[arg(short, long, value_name = "FILE")]
     pub grammar: Option<PathBuf>,
     /// The grammar's format, where its name does not show it
     #[arg(long, value_name = "FORMAT", requires = "grammar", ignore_case = true)]
-    #[arg(value_parser = ["pg", "lambek", "cfg", "pcfg", "pmcfg", "mcfg", "gr", "jsgf", "gram", "rules", "model"])]
+    #[arg(value_parser = ["pg", "lambek", "cfg", "pcfg", "pmcfg", "mcfg", "gr", "jsgf", "gram", "gbnf", "rules", "model"])]
     grammar_format: Option<String>,
     /// The lexicon of a disco-dop or BitPar grammar
     #[arg(long, value_name = "FILE", requires = "grammar")]
@@ -117,7 +117,7 @@ impl GrammarOptions {
     pub fn sentence(&self, grammar: &Grammar, record: &Record, budget: &Budget) -> Result<crate::Sentence> {
         match record.words() {
             Some(words) => grammar.tokenized_within(words, budget),
-            None if self.tokenized => grammar.tokenized_within(record.text.split_whitespace(), budget),
+            None if self.tokenized && !grammar.reads_characters() => grammar.tokenized_within(record.text.split_whitespace(), budget),
             None => grammar.sentence_within(&record.text, budget),
         }
     }

@@ -60,7 +60,8 @@ pub fn run(arguments: Arguments) -> Run {
         targets = options.targets()?;
     }
     let loaded = || grammar.get_or_init(|| options.load()).as_ref().map_err(Error::clone);
-    let layout = Some(arguments.column.layout().split(arguments.split));
+    let reads_characters = matches!(grammar.get(), Some(Ok(given)) if given.reads_characters());
+    let layout = Some(arguments.column.layout().split(arguments.split).verbatim(reads_characters));
     let mut input = if arguments.sentences.is_empty() {
         let path = arguments.input.as_deref();
         let (mut lines, origin) = source(path, options.encoding())?;
@@ -72,12 +73,12 @@ pub fn run(arguments: Arguments) -> Run {
     } else if arguments.split {
         Input::prose(&arguments.sentences)
     } else {
-        Input::open(arguments.sentences, None, None, layout)?
+        Input::open(arguments.sentences, None, None, layout.filter(|_| !reads_characters))?
     };
     let is_text = options.is_given() || arguments.split;
     let has_own_types =
         || Error::input("tagged sentences bring their own types; leave out --grammar, --override and --split");
-    if is_text && input.origin.is_tagged() && input.first_is(|line| line.contains("\"types\"") && !is_lattice(line)) {
+    if is_text && !reads_characters && input.origin.is_tagged() && input.first_is(|line| line.contains("\"types\"") && !is_lattice(line)) {
         return Err(has_own_types().into());
     }
     input.origin.has_model = matches!(grammar.get(), None | Some(Ok(Grammar::Model(_))));
@@ -86,7 +87,7 @@ pub fn run(arguments: Arguments) -> Run {
     batch::run(input, &arguments.query, |record, budget| {
         let line = record.text.as_str();
         let plain = || (None, loaded().and_then(|grammar| options.sentence(grammar, record, budget)));
-        if record.is_text() {
+        if record.is_text() || reads_characters {
             return plain();
         } else if is_lattice(line) {
             return (read_id(line), read_lattice(line).and_then(|lattice| loaded()?.lattice_within(&lattice, budget)));

@@ -28,6 +28,7 @@ use object::{Object, Objects, choose};
 pub struct Layout {
     column: Option<Column>,
     split: bool,
+    verbatim: bool,
 }
 
 impl Layout {
@@ -44,8 +45,18 @@ impl Layout {
         Self { split, ..self }
     }
 
+    /// Whether each line is text as it stands, whatever it looks like, as for a grammar that
+    /// [reads characters](crate::Grammar::reads_characters). A column, or splitting, overrules that.
+    #[must_use]
+    pub fn verbatim(self, verbatim: bool) -> Self {
+        Self { verbatim, ..self }
+    }
+
     /// The sentences in `lines`. It fails if the table has no such column.
     pub fn read(&self, mut lines: Lines) -> Result<Records> {
+        if self.verbatim && self.column.is_none() && !self.split {
+            return Ok(Records::of(Source::Text(lines)));
+        }
         let extension = extension_of(&lines).to_owned();
         let is_json = matches!(extension.as_str(), "json" | "jsonl" | "ndjson");
         let sample = preview(&mut lines);
@@ -95,6 +106,8 @@ impl Layout {
 enum Source {
     /// Lines, and whether they are meant as sentences of text.
     Lines(Lines, bool),
+    /// Lines that are text, whatever they look like.
+    Text(Lines),
     Prose(Sentences<Lines>),
     Table(Lines, Box<Table>),
     Json(Lines, JsonValues),
@@ -135,6 +148,10 @@ impl Records {
             Source::Lines(lines, is_text) => {
                 let line = lines.find(|line| !line.as_ref().is_ok_and(|(_, text)| text.trim().is_empty()))?;
                 (line.map(|(line, text)| Record { is_unchecked: *is_text, ..Record::raw(line, text) }), lines)
+            }
+            Source::Text(lines) => {
+                let line = lines.find(|line| !line.as_ref().is_ok_and(|(_, text)| text.trim().is_empty()))?;
+                (line.map(|(line, text)| Record { is_field: true, ..Record::raw(line, text) }), lines)
             }
             Source::Prose(prose) => (next_found(prose)?.map(Record::found), prose.lines_mut()),
             Source::Table(lines, table) => {
