@@ -7,6 +7,7 @@ use underlink::corpus::Reader;
 use underlink::format::{GrammarReader, LatticeReader, Layout, Lines, read_lattice, read_openfst, read_tagged};
 use underlink::report::{self, Format};
 use underlink::tagger::{Model, read_corpus};
+use underlink::tokens::Vocabulary;
 use underlink::{Budget, Engine, Grammar, Query, Sentence, WordLattice, lcfrs, pregroup};
 
 fn exercise(sentence: &Sentence) {
@@ -20,6 +21,7 @@ fn exercise(sentence: &Sentence) {
     write(Format::Svg, query.clone().sample(2, 0));
     write(Format::Tikz, query.clone());
     write(Format::Dot, query.clone());
+    write(Format::Conllu, query.clone().best(2).dependencies());
     let _ = sentence.reduct(&query).map(|reduct| reduct.to_file());
 }
 
@@ -36,12 +38,30 @@ pub fn grammar(text: &str, extension: &str) {
     let budget = Budget::default().memory(16 << 20).timeout(Duration::from_millis(50));
     let _ =
         grammar.prefix(&budget).and_then(|prefix| prefix.read(sentence, false)).map(|(state, _)| state.next().len());
+    let _ = follow(&grammar, &Vocabulary::new(sentence.as_bytes().chunks(2).map(Some), &[]).unwrap(), &budget);
     if let Grammar::Lcfrs(rules) = &grammar {
         let _ = rules.analyze(&budget);
     }
     if let Ok(written) = grammar.to_text(extension) {
         Grammar::read(&written, extension).unwrap();
     }
+}
+
+/// Reads the first tokens in their order. Masks and weights must agree.
+fn follow(grammar: &Grammar, vocabulary: &Vocabulary, budget: &Budget) -> underlink::Result<()> {
+    let mut state = grammar.matcher(vocabulary, None, budget)?;
+    for token in 0..vocabulary.len().min(8) {
+        let weighed = state.log_weights()?.into_iter().map(|ln| ln > f64::NEG_INFINITY);
+        assert!(weighed.eq(state.allowed()?));
+        state = state.advance(token as u32)?;
+    }
+    Ok(())
+}
+
+/// A `tokenizer.json`.
+pub fn tokenizer(text: &str) {
+    let Ok(vocabulary) = Vocabulary::from_tokenizer_json(text, &[0]) else { return };
+    follow(&Grammar::read("root ::= .*", "gbnf").unwrap(), &vocabulary, &Budget::default()).unwrap();
 }
 
 /// As [`grammar`], with the format found from the text, and with the search for slips.
@@ -106,6 +126,7 @@ pub fn encoding(bytes: &[u8]) {
 fn records(layout: &Layout, text: &str) {
     for record in lines(text).and_then(|lines| layout.read(lines).ok()).into_iter().flatten().take(100).flatten() {
         record.warnings(None, &Budget::default());
+        record.failure_to_conllu(1, &underlink::text::tokenize(&record.text), "none");
         assert!(record.offsets(&underlink::text::tokenize(&record.text)).is_some());
         let _ = read_tagged(&record.text).map_err(|error| record.place(error));
     }
@@ -129,6 +150,7 @@ fn examples(reader: Reader, text: &str) {
     for example in examples.by_ref().take(20).flatten() {
         assert_eq!(example.words.len(), example.types.len());
         example.tagged(true);
+        assert!(example.round_trip().is_none_or(|own| own.heads.iter().filter(|head| head.is_none()).count() == 1));
     }
     examples.warnings();
 }
@@ -164,6 +186,7 @@ pub fn conllu(bytes: &[u8]) {
         format!("{}\t{form}\t_\t{tag}\t_\t{features}\t{head}\t{relation}\t_\t{space}\n", before + 1)
     };
     let tree: String = bytes.as_chunks().0.iter().enumerate().map(row).collect();
+    records(&Layout::default(), &format!("{tree}{}", String::from_utf8_lossy(bytes)));
     for reader in [Reader::default(), Reader::default().retokenize(true)] {
         examples(reader, &tree);
         examples(reader, &format!("1\ta\t_\tX\t_\t_\t0\troot\t_\t_\n{}", String::from_utf8_lossy(bytes)));
