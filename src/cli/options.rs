@@ -117,7 +117,9 @@ impl GrammarOptions {
     pub fn sentence(&self, grammar: &Grammar, record: &Record, budget: &Budget) -> Result<crate::Sentence> {
         match record.words() {
             Some(words) => grammar.tokenized_within(words, budget),
-            None if self.tokenized && !grammar.reads_characters() => grammar.tokenized_within(record.text.split_whitespace(), budget),
+            None if self.tokenized && !grammar.reads_characters() => {
+                grammar.tokenized_within(record.text.split_whitespace(), budget)
+            }
             None => grammar.sentence_within(&record.text, budget),
         }
     }

@@ -78,7 +78,11 @@ pub fn run(arguments: Arguments) -> Run {
     let is_text = options.is_given() || arguments.split;
     let has_own_types =
         || Error::input("tagged sentences bring their own types; leave out --grammar, --override and --split");
-    if is_text && !reads_characters && input.origin.is_tagged() && input.first_is(|line| line.contains("\"types\"") && !is_lattice(line)) {
+    if is_text
+        && !reads_characters
+        && input.origin.is_tagged()
+        && input.first_is(|line| line.contains("\"types\"") && !is_lattice(line))
+    {
         return Err(has_own_types().into());
     }
     input.origin.has_model = matches!(grammar.get(), None | Some(Ok(Grammar::Model(_))));
