@@ -197,9 +197,12 @@ pub fn conllu(bytes: &[u8]) {
 pub fn model(bytes: &[u8]) {
     const BODY: usize = 28;
     let _ = Model::from_bytes(bytes);
-    let stored: [&[u8]; 2] =
-        [include_bytes!("../../tests/cases/format-1.model"), include_bytes!("../../tests/cases/format-2.model")];
-    let mut file = stored[bytes.len() / 3 % 2].to_vec();
+    let stored: [&[u8]; 3] = [
+        include_bytes!("../../tests/cases/format-1.model"),
+        include_bytes!("../../tests/cases/format-2.model"),
+        include_bytes!("../../tests/cases/format-3.model"),
+    ];
+    let mut file = stored[bytes.len() / 3 % 3].to_vec();
     bytes
         .as_chunks()
         .0

@@ -136,11 +136,11 @@ fn a_bad_tree_is_refused_with_its_line() {
 }
 
 #[test]
-fn a_model_learns_links_from_trees() {
+fn a_model_learns_links_and_relations_from_trees() {
     let model = Grammar::Model(Training::default().epochs(80).train(&trees(), |_, _| ()).unwrap());
     let mut scores = Evaluation::default();
     trees().iter().for_each(|example| scores.test(&model, example, &Budget::default()).unwrap());
-    assert!(scores.phrases().unwrap().f1 > 0.9, "{scores:?}");
+    assert!(scores.phrases().unwrap().f1 > 0.9 && scores.dependencies().unwrap().las > 0.9, "{scores:?}");
 }
 
 /// This file too stays as it is.
@@ -153,6 +153,22 @@ fn a_model_of_format_2_opens_whole() {
     assert_eq!(shown(&parse), "n | n.r s n.l | n n.l | n | 1 => s");
     assert!((parse.log_weight + 0.3318).abs() < 1e-2, "{}", parse.log_weight);
     assert!(model.to_bytes() == std::fs::read(FORMAT_2).unwrap());
+}
+
+/// And this one.
+const FORMAT_3: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cases/format-3.model");
+
+#[test]
+fn a_model_of_format_3_opens_whole() {
+    let model = Model::open(FORMAT_3).unwrap();
+    let sentence = model.sentence("The cat that Bob likes sleeps.").unwrap();
+    let parse = sentence.best().unwrap().unwrap();
+    assert!((parse.log_weight + 0.4435).abs() < 1e-2, "{}", parse.log_weight);
+    let found = sentence.dependencies(&parse).unwrap();
+    assert_eq!(found.heads, [Some(1), Some(5), Some(4), Some(4), Some(1), None, Some(5)]);
+    assert_eq!(found.relations, ["det", "nsubj", "obj", "nsubj", "acl:relcl", "root", "punct"]);
+    assert_eq!(found.classes, ["DET", "NOUN", "PRON", "PROPN", "VERB", "VERB", "PUNCT"]);
+    assert!(model.to_bytes() == std::fs::read(FORMAT_3).unwrap());
 }
 
 #[test]
@@ -170,8 +186,8 @@ fn a_grapheme_cluster_stays_whole() {
 }
 
 #[test]
-fn a_model_of_either_format_offers_as_many_types_as_it_is_told() {
-    for path in [FORMAT_1, FORMAT_2] {
+fn a_model_of_any_format_offers_as_many_types_as_it_is_told() {
+    for path in [FORMAT_1, FORMAT_2, FORMAT_3] {
         let offered = |types: usize| {
             let mut model = Model::open(path).unwrap();
             model.set_types_per_word(types.try_into().unwrap());
