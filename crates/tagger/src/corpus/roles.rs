@@ -153,13 +153,17 @@ impl Roles {
         }
     }
 
-    /// A copula after its predicate, as in "where is it", becomes the head.
+    /// A copula after its predicate, as in "where is it", becomes the head. One that follows both its subject
+    /// and its predicate, as in Japanese or a German subordinate clause, stays an auxiliary.
     fn raise_copula(&mut self, copula: usize) {
         let Some(predicate) = self.word(copula).head.filter(|&head| head < copula) else { return };
         if self.word(copula).base() != "cop" {
             return;
         }
         let fronted = self.is_wh_phrase(predicate);
+        if !fronted && self.having(predicate, Role::Subject).all(|subject| subject < predicate) {
+            return;
+        }
         let of_clause = |at: usize| {
             at > predicate && self.word(at).base() != "nmod"
                 || at > copula
