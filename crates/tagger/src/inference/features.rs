@@ -27,6 +27,21 @@ fn shape(word: &str) -> String {
     classes.into_iter().take(5).collect()
 }
 
+/// `Hh` for `食べる`: its runs of Han, hiragana, katakana and other letters. `None` if it has none of the three.
+fn scripts(word: &str) -> Option<String> {
+    let script = |c: char| match c {
+        '\u{3400}'..='\u{9fff}' | '々' => 'H',
+        '\u{3041}'..='\u{309f}' => 'h',
+        '\u{30a1}'..='\u{30ff}' => 'k',
+        _ => 'x',
+    };
+    word.contains(|c| script(c) != 'x').then(|| {
+        let mut runs: Vec<char> = word.chars().map(script).collect();
+        runs.dedup();
+        runs.into_iter().take(3).collect()
+    })
+}
+
 /// What the forms of a word roughly share.
 fn stem(word: &str) -> &str {
     let mut stems = ["ing", "ed", "es", "s", "e"].into_iter().filter_map(|end| word.strip_suffix(end));
@@ -64,5 +79,10 @@ pub(crate) fn features(word: &str) -> Features {
     let starts = || folded.char_indices().map(|(at, _)| at).filter(|&at| at > 0);
     features.extend(starts().rev().take(4).map(|at| hash(4, &folded[at..])));
     features.extend(starts().skip(1).take(2).map(|at| hash(5, &folded[..at])));
+    // In these scripts words are short and have no capitals, and a single letter has a meaning.
+    if let (Some(scripts), Some(first), Some(last)) = (scripts(folded), folded.chars().next(), folded.chars().last()) {
+        features.extend([hash(7, &scripts), hash(7, &format!("{scripts}{}", folded.chars().count().min(4)))]);
+        features.extend([hash(8, first.encode_utf8(&mut [0; 4])), hash(9, last.encode_utf8(&mut [0; 4]))]);
+    }
     features
 }
