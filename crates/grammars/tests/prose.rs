@@ -27,3 +27,9 @@ fn prose_is_cut_at_the_bars_and_nowhere_else() {
         assert_eq!(split_sentences(&marked.replace('|', "")).unwrap(), sentences);
     }
 }
+
+#[test]
+fn a_stop_with_no_space_after_it_is_a_token() {
+    let tokens = underlink_grammars::text::tokenize("The pot broke.Then Mr.Li used Node.js and ASP.NET.");
+    assert_eq!(tokens.join(" "), "The pot broke . Then Mr.Li used Node.js and ASP.NET .");
+}

@@ -2,6 +2,7 @@
 
 use unicode_segmentation::UnicodeSegmentation;
 
+use super::sentences::forgotten_space;
 use super::{compose, without_format_characters};
 
 const ABBREVIATIONS: &str = "mr mrs ms dr prof st mt jr sr vs etc inc ltd co corp gen gov sen rep rev capt sgt lt col ave blvd \
@@ -112,6 +113,10 @@ pub fn tokens(text: &str, most: usize, listed: &dyn Fn(&str) -> bool) -> Vec<Str
                 }
             } else if is_short && is_address(rest) {
                 rest.trim_end_matches(|c| !in_word(c) && c != '/').len()
+            } else if let Some(stop) =
+                is_short.then(|| rest.find('.').filter(|_| forgotten_space(rest).is_some())).flatten()
+            {
+                word_length(&rest[..stop])
             } else {
                 word_length(rest)
             };

@@ -8,6 +8,7 @@ use super::offsets::Counter;
 use super::{Lines, numbered};
 use crate::limits::LINE;
 use crate::{Error, Result};
+pub(super) use stops::forgotten_space;
 use stops::{end_within, is_footnote, is_over, is_speech_tag, may_have_tag};
 
 /// Marks that begin an item of a list wherever they stand.

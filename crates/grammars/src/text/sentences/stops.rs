@@ -106,7 +106,7 @@ pub(super) fn end_within(chunk: &str) -> Option<usize> {
 }
 
 /// As in `boiled.Then`, but not in `Mr.Li`, `ASP.NET`, `java.util.List` or `list.Add(x)`.
-fn forgotten_space(chunk: &str) -> Option<usize> {
+pub(in crate::text) fn forgotten_space(chunk: &str) -> Option<usize> {
     let (before, stopped) = chunk.split_at(chunk.find(is_stop)?);
     let stops = stopped.trim_start_matches(['.', '!', '?']);
     let (stop, after) = stopped.split_at(stopped.len() - stops.len());
