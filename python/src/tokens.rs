@@ -43,7 +43,7 @@ fn array<const N: usize>(
 static FLAGS: [[u8; 8]; 256] = {
     let (mut flags, mut at) = ([[0; 8]; 256], 0);
     while at < 8 * 256 {
-        flags[at / 8][at % 8] = (at / 8 & 1 << (at % 8) != 0) as u8;
+        flags[at / 8][at % 8] = ((at / 8) >> (at % 8)) as u8 & 1;
         at += 1;
     }
     flags
