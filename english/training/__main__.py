@@ -8,20 +8,18 @@ from pathlib import Path
 
 import torch
 
-from training import corpus, sources, treebank
+from training import corpus, sources
 from training.batch import Batch, Labels, group
 from training.corpus import Sentence
 from training.export import model_file, write_parts
 from training.loss import ParseLoss, word_loss
 from training.network import Tagger
+from training.recipes import ENGLISH, SMALL, Recipe
 from training.variation import vary
 
-BATCH_WORDS = 480
-ENCODER_RATE, HEAD_RATE, WARM_UP = 3e-4, 1.5e-3, 0.03
+ENCODER_RATE, WARM_UP = 3e-4, 0.03
 MASKING = 0.04
-SMALL_EPOCHS = 6
 LATE_EPOCHS = 4
-"""These also learn through the chart."""
 
 
 def arguments() -> argparse.Namespace:
@@ -35,7 +33,6 @@ def arguments() -> argparse.Namespace:
     parser.add_argument("--work", type=Path, default=Path("target/english"), help="holds corpora and checkpoints")
     parser.add_argument("--output", type=Path, default=Path("english"), help="the crate of the weights")
     parser.add_argument("--encoder", default="intfloat/e5-small-v2", help="a BERT on Hugging Face")
-    parser.add_argument("--epochs", type=int, default=10)
     parser.add_argument("--seed", type=int, default=0)
     return parser.parse_args()
 
@@ -68,49 +65,45 @@ class Corpora:
         return unseen + part(self.bare, 8)
 
 
-def train(tagger: Tagger, corpora: Corpora, labels: Labels, options: argparse.Namespace) -> None:
-    pretrained = [weight for name, weight in tagger.encoder.named_parameters() if name != "shapes"]
+def train(recipe: Recipe, corpora: Corpora, labels: Labels, options: argparse.Namespace) -> bytes:
+    tagger = Tagger(options.encoder, labels, recipe)
+    pretrained = [weight for name, weight in tagger.encoder.named_parameters() if name != "shapes" and recipe.layers]
     fresh = [weight for weight in tagger.parameters() if all(weight is not other for other in pretrained)]
     optimiser = torch.optim.AdamW([{"params": pretrained}, {"params": fresh}], betas=(0.9, 0.98), fused=True)
-    checkpoint, done = options.work / "checkpoint.pt", 0
+    checkpoint, done = options.work / f"{recipe.name}.pt", 0
     if checkpoint.exists():
         done, weights, moments = torch.load(checkpoint)
         tagger.load_state_dict(weights)
         optimiser.load_state_dict(moments)
     parse_loss, vocabulary = ParseLoss(labels), tagger.encoder.vocabulary
-    for epoch in range(done, options.epochs):
+    for epoch in range(done, recipe.epochs):
         rng, start = random.Random(f"{options.seed} {epoch}"), time.monotonic()
         random.seed(rng.random())
         torch.manual_seed(rng.getrandbits(32))
-        is_late = epoch >= options.epochs - LATE_EPOCHS
-        groups = group(corpora.epoch(epoch, is_late, rng), vocabulary, BATCH_WORDS, rng)
+        is_late, with_chart = (epoch >= recipe.epochs - last for last in (LATE_EPOCHS, recipe.chart_epochs))
+        groups = group(corpora.epoch(epoch, is_late, rng), vocabulary, recipe.batch_words, rng)
         total = 0.0
         for step, sentences in enumerate(groups):
-            progress = (epoch + (step + 1) / len(groups)) / options.epochs
-            for part, rate in zip(optimiser.param_groups, (ENCODER_RATE, HEAD_RATE), strict=True):
+            progress = (epoch + (step + 1) / len(groups)) / recipe.epochs
+            for part, rate in zip(optimiser.param_groups, (ENCODER_RATE, recipe.rate), strict=True):
                 part["lr"] = rate * min(progress / WARM_UP, (1 - progress) / (1 - WARM_UP))
             batch = Batch(sentences, vocabulary, labels, MASKING)
             scores = tagger(batch)
-            loss = word_loss(scores, batch) + (parse_loss(scores, batch) if is_late else 0)
+            loss = word_loss(scores, batch) + (parse_loss(scores, batch) if with_chart else 0)
             optimiser.zero_grad()
-            (loss / BATCH_WORDS).backward()
+            (loss / recipe.batch_words).backward()
             torch.nn.utils.clip_grad_norm_(tagger.parameters(), 2.0)
             optimiser.step()
-            total += loss.item() / BATCH_WORDS
+            total += loss.item() / recipe.batch_words
         unfinished = checkpoint.with_suffix(".part")
         torch.save((epoch + 1, tagger.state_dict(), optimiser.state_dict()), unfinished)
         unfinished.replace(checkpoint)
-        (options.work / "latest.model").write_bytes(model_file(tagger, labels))
-        print(f"epoch {epoch + 1}: loss {total / len(groups):.3f}, {time.monotonic() - start:.0f} s", flush=True)
-
-
-def train_small(work: Path, output: Path) -> None:
-    """By `underlink train`, which reads what people labelled twice in each epoch."""
-    for name, parts in (("made", 3), ("questions", 7)):
-        treebank.write(work / f"{name}-part.conllu", treebank.read(work / f"{name}.conllu")[::parts])
-    trees = [work / f"{name}.conllu" for name in ("web", "web", "taught", "made-part", "questions-part")]
-    tagged = [work / f"{name}.jsonl" for name in ("short", "short", "bare")]
-    corpus.underlink("train", *trees, *tagged, "--retokenize", "--epochs", str(SMALL_EPOCHS), "-o", output)
+        (options.work / f"{recipe.name}.model").write_bytes(model_file(tagger, labels))
+        print(
+            f"{recipe.name}, epoch {epoch + 1}: loss {total / len(groups):.3f}, {time.monotonic() - start:.0f} s",
+            flush=True,
+        )
+    return model_file(tagger, labels)
 
 
 def main() -> None:
@@ -123,10 +116,8 @@ def main() -> None:
     labels = corpora.labels()
     # Or else the collector would walk a million words again and again.
     gc.freeze()
-    tagger = Tagger(options.encoder, labels)
-    train(tagger, corpora, labels, options)
-    write_parts(model_file(tagger, labels), options.output)
-    train_small(options.work, options.output / "english-small.model")
+    write_parts(train(ENGLISH, corpora, labels, options), options.output)
+    (options.output / "english-small.model").write_bytes(train(SMALL, corpora, labels, options))
 
 
 if __name__ == "__main__":

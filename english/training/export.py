@@ -11,11 +11,9 @@ from torch import Tensor, nn
 from training.batch import WINDOW, Labels
 from training.bert import HEADS
 from training.loss import LINK_SCALE
-from training.network import HEAD_KEYS, HIDDEN, KEYS, LAYERS, STATE, Tagger
+from training.network import HEAD_KEYS, Tagger
 
 PARTS = 3
-TEMPERATURE = 1.9
-"""Training leaves the model too sure. With scores divided by this, probabilities fit the EWT development set."""
 
 
 def _vector(values: Tensor) -> bytes:
@@ -39,9 +37,9 @@ def _norm(norm: nn.LayerNorm) -> bytes:
 
 def _lstm(lstm: nn.LSTM) -> bytes:
     """PyTorch has the candidate before the output gate, and the format after it."""
-    order = torch.arange(4 * STATE).view(4, STATE)[[0, 1, 3, 2]].flatten()
+    order = torch.arange(4 * lstm.hidden_size).view(4, -1)[[0, 1, 3, 2]].flatten()
     from_input = _layer(lstm.weight_ih_l0[order], (lstm.bias_ih_l0 + lstm.bias_hh_l0)[order])
-    return from_input + _layer(lstm.weight_hh_l0[order], torch.zeros(4 * STATE))
+    return from_input + _layer(lstm.weight_hh_l0[order], torch.zeros(len(order)))
 
 
 def _sized(data: bytes) -> bytes:
@@ -50,21 +48,21 @@ def _sized(data: bytes) -> bytes:
 
 @torch.no_grad()
 def model_file(tagger: Tagger, labels: Labels) -> bytes:
-    encoder = tagger.encoder
-    inner = encoder.blocks[0].expand.out_features
+    encoder, recipe = tagger.encoder, tagger.recipe
+    inner = encoder.blocks[0].expand.out_features if encoder.blocks else 1
     header = {
         "types": list(labels.types),
         "roots": list(labels.targets),
         "targets": [(target, 0.0) for target in labels.targets],
-        "type_scale": 1 / TEMPERATURE,
-        "link_scale": LINK_SCALE / TEMPERATURE,
+        "type_scale": 1 / recipe.temperature,
+        "link_scale": recipe.link_boost * LINK_SCALE / recipe.temperature,
         "language": "en",
-        "width": encoder.width,
-        "encoder": {"layers": LAYERS, "heads": HEADS, "inner": inner, "window": WINDOW},
-        "lstms": 1,
-        "state": STATE,
-        "hidden": HIDDEN,
-        "keys": KEYS,
+        "width": recipe.width,
+        "encoder": {"layers": recipe.layers, "heads": HEADS, "inner": inner, "window": WINDOW},
+        "lstms": recipe.lstms,
+        "state": recipe.state,
+        "hidden": recipe.hidden,
+        "keys": recipe.keys,
         "dependencies": {
             "overlinks": [
                 [(text, labels.kinds.get(name, 0)) for name, text in own.items()] for own in labels.overlinks
@@ -76,7 +74,8 @@ def model_file(tagger: Tagger, labels: Labels) -> bytes:
         },
     }
     parts = [_sized(json.dumps(header).encode()), _sized("\n".join(encoder.vocabulary.pieces).encode())]
-    parts += [_matrix(encoder.pieces), _matrix(encoder.positions), _matrix(encoder.shapes), _norm(encoder.norm)]
+    pieces = encoder.embed(torch.arange(len(encoder.pieces)))
+    parts += [_matrix(pieces), _matrix(encoder.positions), _matrix(encoder.shapes), _norm(encoder.norm)]
     for block in encoder.blocks:
         parts += [_layer(block.attention.weight, block.attention.bias), _layer(block.mix.weight, block.mix.bias)]
         parts += [_norm(block.first_norm), _layer(block.expand.weight, block.expand.bias)]
