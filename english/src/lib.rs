@@ -3,7 +3,7 @@
 #![no_std]
 
 /// The default model.
-pub static ENGLISH: &[u8] = include_bytes!("../english.model");
+pub static ENGLISH: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/english.model"));
 
 /// The small model, for bulk work.
 pub static ENGLISH_SMALL: &[u8] = include_bytes!("../english-small.model");

@@ -26,4 +26,4 @@ class Recipe(NamedTuple):
 
 
 ENGLISH = Recipe("english", 7, 384, 1, 128, 512, 128, 0.1, 10, 4, 480, 1.5e-3, 2.1, 1.8)
-SMALL = Recipe("english-small", 0, 144, 2, 144, 256, 64, 0.15, 18, 1, 800, 4e-3, 1.3, 1.0)
+SMALL = Recipe("english-small", 0, 144, 2, 144, 256, 64, 0.15, 18, 1, 800, 4e-3, 1.6, 1.8)

@@ -89,3 +89,38 @@ fn other_languages_and_unlikely_targets_get_warnings() {
     assert_eq!(kinds(&model, "the big dog sleeps"), [WarningKind::UnlikelyTarget]);
     assert_eq!(kinds(&model, "book that student reads ."), []);
 }
+
+/// The rows of a table of model-labelled cases, which no model is trained on.
+fn rows(table: &'static str) -> Vec<Vec<&'static str>> {
+    table.lines().skip(1).map(|line| line.split('\t').collect()).collect()
+}
+
+#[test]
+fn textbook_constructions_have_their_arcs() {
+    let (model, cases) = (Model::english().unwrap(), rows(include_str!("../cases/arguments.tsv")));
+    let is_wrong = |case: &&Vec<&str>| {
+        let (sentence, parse) = best(&model, case[0]);
+        let (found, words) = (sentence.dependencies(&parse).unwrap(), sentence.words());
+        let tree = (0..words.len()).filter_map(|word| Some((&found.relations[word], found.heads[word]?, word)));
+        let further = found.further.iter().map(|arc| (&arc.relation, arc.head, arc.dependent));
+        let arcs = Vec::from_iter(tree.chain(further).map(|(relation, head, word)| {
+            format!("{}({},{})", relation.split(':').next().unwrap(), words[head], words[word])
+        }));
+        // An arc after `-` must not be there.
+        case[1].split(' ').any(|arc| arcs.iter().any(|own| own == arc.trim_start_matches('-')) == arc.starts_with('-'))
+    };
+    let wrong = Vec::from_iter(cases.iter().filter(is_wrong));
+    assert!(10 * wrong.len() <= cases.len(), "{wrong:?}");
+}
+
+#[test]
+fn textbook_constructions_have_their_wires() {
+    let tables = [include_str!("../cases/wires.tsv"), include_str!("../cases/constructions.tsv")];
+    let (model, cases) = (Model::english().unwrap(), tables.map(rows).concat());
+    let is_wrong = |case: &&Vec<&str>| {
+        let (sentence, parse) = best(&model, case[0]);
+        sentence.words().iter().zip(&parse.types).any(|(word, ty)| word == case[1] && ty.as_str() != case[2])
+    };
+    let wrong = Vec::from_iter(cases.iter().filter(is_wrong));
+    assert!(10 * wrong.len() <= cases.len(), "{wrong:?}");
+}
