@@ -8,6 +8,9 @@ use super::bytes::{LARGEST_WEIGHT, Reader, damaged};
 use super::matrix::{Packed, SHAPES, add_to, rows};
 use crate::Result;
 
+/// The bytes in the widest vector.
+const VECTOR: usize = 64;
+
 thread_local!(static BYTES: GemmExecutor<u8, i8, i32> = GemmExecutor::new());
 
 /// A matrix and a bias.
@@ -43,6 +46,7 @@ pub(super) struct Quantised {
     inputs: usize,
     weights: PackedBMatrix<i8>,
     /// Those of a small layer, by output. A single row of inputs, as in an LSTM's step, is a third faster on these.
+    /// Each row is padded with zeros to whole vectors, since what is left over is multiplied a byte at a time.
     unpacked: Option<Vec<i8>>,
     /// For each output: what a weight of 1 stands for, the sum of its weights, and its bias.
     scales: Vec<f32>,
@@ -60,7 +64,9 @@ impl Quantised {
         let sum = |row: &[i8]| row.iter().map(|&value| i32::from(value)).sum::<i32>() as f32;
         let sums = values.chunks(inputs).zip(&scales).map(|(row, scale)| sum(row) * scale).collect();
         let weights = BYTES.with(|gemm| gemm.prepack_b(rows(&values, inputs).transposed()));
-        Ok(Self { inputs, weights, unpacked: (values.len() <= SMALL).then_some(values), scales, sums, biases })
+        let padding = vec![0; inputs.next_multiple_of(VECTOR) - inputs];
+        let padded = || values.chunks(inputs).flat_map(|row| [row, &padding]).collect::<Vec<_>>().concat();
+        Ok(Self { inputs, weights, unpacked: (values.len() <= SMALL).then(padded), scales, sums, biases })
     }
 
     #[inline(always)]
@@ -79,11 +85,15 @@ impl Quantised {
         }
         let width = self.biases.len();
         let (mut products, mut outputs) = (vec![0; ranges.len() * width], self.biases.repeat(ranges.len()));
-        let left = GemmInputA::Unpacked(rows(&levels, self.inputs));
-        let right = match &self.unpacked {
-            Some(values) if ranges.len() == 1 => GemmInputB::Unpacked(rows(values, self.inputs).transposed()),
-            _ => GemmInputB::Packed(&self.weights),
+        let (depth, right) = match &self.unpacked {
+            Some(values) if ranges.len() == 1 => {
+                let depth = self.inputs.next_multiple_of(VECTOR);
+                levels.resize(depth, 0);
+                (depth, GemmInputB::Unpacked(rows(values, depth).transposed()))
+            }
+            _ => (self.inputs, GemmInputB::Packed(&self.weights)),
         };
+        let left = GemmInputA::Unpacked(rows(&levels, depth));
         BYTES.with(|gemm| gemm.gemm(&mut products, left, right, GemmOptions::default())).expect(SHAPES);
         for ((row, products), (least, step)) in outputs.chunks_mut(width).zip(products.chunks(width)).zip(ranges) {
             for (((output, &product), scale), sum) in row.iter_mut().zip(products).zip(&self.scales).zip(&self.sums) {
