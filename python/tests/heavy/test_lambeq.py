@@ -267,6 +267,8 @@ def test_analyses_differ_in_their_dependencies():
     parser, text = UnderlinkParser(grammar), "Bob sees the dog in the park"
     analyses = parser.sentence2analyses(text, 5)
     assert sorted(analysis.parse.dependencies.heads[6] for analysis in analyses) == [1, 3]
-    assert analyses[0].diagram == parser.sentence2diagram(text) and analyses[0].probability == pytest.approx(1 / 3)
+    # Its three parses weigh the same, so any may come first.
+    assert [analysis.probability for analysis in analyses] == pytest.approx([1 / 3] * 2)
+    assert all(analysis.diagram == analysis.parse.to_lambeq() for analysis in analyses)
     assert len(parser.sentence2analyses(text, 5, distinct=False)) == 3
     assert parser.sentence2analyses("Bob Bob") == []
