@@ -103,7 +103,8 @@ def train(recipe: Recipe, corpora: Corpora, labels: Labels, options: argparse.Na
             f"{recipe.name}, epoch {epoch + 1}: loss {total / len(groups):.3f}, {time.monotonic() - start:.0f} s",
             flush=True,
         )
-    return model_file(tagger, labels)
+    model: bytes = model_file(tagger, labels)
+    return model
 
 
 def main() -> None:
