@@ -1,8 +1,8 @@
 //! Limits on the memory and time that one sentence may take.
 
 use std::cell::Cell;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::{Arc, LazyLock};
 use std::time::{Duration, Instant};
 
 use crate::algebra::Monoid;
@@ -21,11 +21,17 @@ pub struct Budget {
     kept: Option<Arc<AtomicUsize>>,
     /// The part of the timeout that is gone before the work starts.
     spent: Duration,
+    clock: fn() -> Duration,
+}
+
+fn system_clock() -> Duration {
+    static ORIGIN: LazyLock<Instant> = LazyLock::new(Instant::now);
+    ORIGIN.elapsed()
 }
 
 impl Default for Budget {
     fn default() -> Self {
-        Self { memory: 1 << 30, timeout: None, stop: None, kept: None, spent: Duration::ZERO }
+        Self { memory: 1 << 30, timeout: None, stop: None, kept: None, spent: Duration::ZERO, clock: system_clock }
     }
 }
 
@@ -40,6 +46,27 @@ impl Budget {
     #[must_use]
     pub fn timeout(self, timeout: Duration) -> Self {
         Self { timeout: Some(timeout), ..self }
+    }
+
+    /// Measures the timeout by `now`, which gives the time since any fixed moment. A timeout needs this where the
+    /// standard library has no clock, as on `wasm32-unknown-unknown`.
+    ///
+    /// ```
+    /// # use underlink_core::{Budget, Resource};
+    /// use std::sync::atomic::{AtomicU64, Ordering};
+    /// use std::time::Duration;
+    ///
+    /// static HOURS: AtomicU64 = AtomicU64::new(0);
+    /// let now = || Duration::from_secs(3600 * HOURS.load(Ordering::Relaxed));
+    /// let meter = Budget::default().timeout(Duration::from_secs(5000)).clock(now).start();
+    /// HOURS.store(1, Ordering::Relaxed);
+    /// assert!(meter.check().is_ok());
+    /// HOURS.store(2, Ordering::Relaxed);
+    /// assert_eq!(meter.check().unwrap_err().exhausted(), Some(Resource::Time));
+    /// ```
+    #[must_use]
+    pub fn clock(self, now: fn() -> Duration) -> Self {
+        Self { clock: now, ..self }
     }
 
     /// Ends the work with [`ErrorKind::Interrupted`] once another thread sets `flag`.
@@ -70,7 +97,7 @@ impl Budget {
     pub fn start(&self) -> Meter {
         let left = self.timeout.map(|timeout| timeout.saturating_sub(self.spent));
         Meter {
-            deadline: left.and_then(|left| Instant::now().checked_add(left)),
+            deadline: left.and_then(|left| (self.clock)().checked_add(left)),
             budget: self.clone(),
             used: Cell::new(0),
             // So that the first tick looks at the stop flag, however short the sentence.
@@ -85,7 +112,8 @@ impl Budget {
 #[derive(Debug)]
 pub struct Meter {
     budget: Budget,
-    deadline: Option<Instant>,
+    /// By the budget's clock.
+    deadline: Option<Duration>,
     used: Cell<usize>,
     work: Cell<usize>,
 }
@@ -130,7 +158,7 @@ impl Meter {
 
     /// The time that has gone, if there is a timeout.
     pub fn elapsed(&self) -> Duration {
-        let left = self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
+        let left = self.deadline.map(|deadline| deadline.saturating_sub((self.budget.clock)()));
         self.budget.timeout.zip(left).map_or(Duration::ZERO, |(timeout, left)| timeout.saturating_sub(left))
     }
 
@@ -209,7 +237,7 @@ impl Meter {
             self.afford(kept)?;
         }
         match (self.deadline, self.budget.timeout) {
-            (Some(deadline), Some(timeout)) if Instant::now() > deadline => {
+            (Some(deadline), Some(timeout)) if (self.budget.clock)() > deadline => {
                 Err(Error::out_of(Resource::Time, format!("this needs more than the time budget of {timeout:?}")))
             }
             _ => Ok(()),
