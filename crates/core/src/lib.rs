@@ -38,6 +38,7 @@ pub use warning::{Warning, WarningKind};
 #[doc(hidden)]
 pub mod __private {
     pub use crate::components::components;
+    pub use crate::deduction::trace::{Described, Trace, trace};
     pub use crate::error::quote;
     pub use crate::forest::sample::random;
     pub use crate::grouped::{Grouped, span};

@@ -16,7 +16,7 @@ pub struct Inferences<D: Deduction> {
     conclusions: Vec<D::Item>,
     premises: Vec<u32>,
     /// Costly tries since the last item was finished, which the budget must pay for even if they fail.
-    tries: usize,
+    pub(super) tries: usize,
     work: Work,
 }
 
@@ -28,7 +28,7 @@ struct Batch<R> {
 }
 
 impl<D: Deduction> Inferences<D> {
-    fn new() -> Self {
+    pub(super) fn new() -> Self {
         Self { batches: Vec::new(), conclusions: Vec::new(), premises: Vec::new(), tries: 0, work: Work::NONE }
     }
 

@@ -48,6 +48,7 @@ mod items;
 mod join;
 mod report;
 mod staged;
+pub(crate) mod trace;
 
 use std::hash::Hash;
 

@@ -10,6 +10,8 @@
 //! graph holds its axiom links and the formulas that begin inside it. For a fixed lexicon its ports
 //! are bounded, and so the time is cubic in the words.
 
+pub(crate) mod trace;
+
 use smallvec::SmallVec;
 
 use super::Step;

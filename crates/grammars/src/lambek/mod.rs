@@ -24,7 +24,7 @@ pub(crate) mod category;
 pub(crate) mod format;
 pub(crate) mod frame;
 mod lexicon;
-mod memoised;
+pub(crate) mod memoised;
 mod normalise;
 mod reading;
 mod sentence;

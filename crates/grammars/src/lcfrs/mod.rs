@@ -17,7 +17,7 @@
 //! faster [engines](crate::Engine), the sweep and Earley's parser. Rules are binarised inside, but
 //! trees, counts, weights and an algebra's operations are those of the rules as they were given.
 
-mod agenda;
+pub(crate) mod agenda;
 mod analysis;
 mod binarise;
 mod by_rule;

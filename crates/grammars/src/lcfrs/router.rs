@@ -122,7 +122,7 @@ impl Sentence {
         )))
     }
 
-    fn system(&self, wants_best: bool, meter: &Meter) -> Result<System<'_, '_>> {
+    pub(super) fn system(&self, wants_best: bool, meter: &Meter) -> Result<System<'_, '_>> {
         self.check_length()?;
         let (tables, input) = (&*self.grammar.tables, &*self.input);
         let is_best_first = wants_best && tables.contracting && input.lattice.is_none();

@@ -20,7 +20,7 @@
 //! A [`Parse`] picks one [`Entry`] for each word of a [`Sentence`], and links that do not cross,
 //! so that what is left is below a target. A [`Dictionary`] turns text into sentences.
 
-mod agenda;
+pub(crate) mod agenda;
 mod alphabet;
 mod columns;
 mod composition;
@@ -35,7 +35,7 @@ pub(crate) mod format;
 mod glue;
 mod lattice;
 mod link_weights;
-mod linpp;
+pub(crate) mod linpp;
 mod notation;
 mod order;
 mod parse;

@@ -3,6 +3,8 @@
 //! It is the reference for the context-free engines, and the only one for fan-out above 1. It loses to them on every
 //! context-free grammar, since it hashes each item.
 
+pub(crate) mod trace;
+
 use std::ops::Range;
 use std::sync::Mutex;
 

@@ -12,6 +12,8 @@
 //!
 //! A span is built from its last outermost link, so each parse has one derivation.
 
+pub(crate) mod trace;
+
 use std::hash::{Hash, Hasher};
 
 use super::Step;

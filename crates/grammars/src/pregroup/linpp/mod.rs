@@ -12,6 +12,7 @@ mod analysis;
 mod bound;
 mod proof;
 mod reduction;
+pub(crate) mod trace;
 
 pub use analysis::{Analysis, Survey};
 pub use bound::CriticalBound;
@@ -99,6 +100,16 @@ impl Line {
     }
 
     pub fn reduce(&self, strategy: Strategy, meter: &Meter) -> Result<Linking> {
+        self.reduce_watched(strategy, meter, |_, _| {})
+    }
+
+    /// After each move, `watch` gets the number of simple types that have been read, and the links so far.
+    fn reduce_watched(
+        &self,
+        strategy: Strategy,
+        meter: &Meter,
+        mut watch: impl FnMut(usize, &Linking),
+    ) -> Result<Linking> {
         let mut linking =
             Linking { partner: vec![FREE; self.simples.len()], stack: Vec::new(), end: self.end, reach: 0 };
         let mut scratch = Scratch::default();
@@ -110,6 +121,7 @@ impl Line {
             if let Some(top) = linking.stack.pop_if(|top| self.links(*top as usize, at)) {
                 linking.link(top as usize, at);
                 at += 1;
+                watch(at, &linking);
                 continue;
             }
             // The paper repairs fans of right adjoints, which are the critical types at complexity
@@ -126,6 +138,7 @@ impl Line {
                 linking.stack.extend(fan.start as u32..fan.end as u32);
             }
             at = fan.end;
+            watch(at, &linking);
         }
         Ok(linking)
     }

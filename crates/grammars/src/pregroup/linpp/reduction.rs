@@ -33,7 +33,7 @@ pub struct Reduction {
 }
 
 /// The first of the heaviest entries.
-fn heaviest(entries: &[Entry]) -> Option<usize> {
+pub(super) fn heaviest(entries: &[Entry]) -> Option<usize> {
     (0..entries.len()).rev().max_by(|&a, &b| entries[a].weight.ln().total_cmp(&entries[b].weight.ln()))
 }
 
