@@ -1,17 +1,17 @@
 //! Answers as the command line writes them. `docs/cli.md` describes each format.
 
+#[doc(hidden)]
+pub mod __private;
 mod conllu;
 mod diagnosis;
 mod html;
 mod json;
 mod pictures;
-#[cfg(feature = "cli")]
 mod prefix;
 mod text;
 
 use std::io::{self, Write};
 
-#[cfg(feature = "cli")]
 pub(crate) use prefix::write_prefix;
 use serde_json::value::RawValue;
 

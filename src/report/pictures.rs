@@ -92,7 +92,7 @@ fn forest(sentence: &Sentence, query: &Query) -> Result<(String, bool)> {
     }
 }
 
-fn pregroup_label(sentence: &pregroup::Sentence, step: &pregroup::Step) -> String {
+pub(super) fn pregroup_label(sentence: &pregroup::Sentence, step: &pregroup::Step) -> String {
     // A gap for silent words has no text. The simple types that hold a phrase together have a space in their names.
     let name = |word: usize| Some(sentence.words()[word].as_str()).filter(|word| !word.is_empty()).unwrap_or("[gap]");
     let written = |ty: &Type| Type::from_iter(ty.simples().iter().filter(|own| !own.base().contains(' ')).cloned());
@@ -113,7 +113,7 @@ fn lcfrs_label(step: &lcfrs::Step<'_>) -> String {
     format!("{} {}{}", step.rule().lhs(), spans.join(","), terminals.collect::<String>())
 }
 
-fn lambek_label(sentence: &lambek::Sentence, step: &lambek::Step) -> String {
+pub(super) fn lambek_label(sentence: &lambek::Sentence, step: &lambek::Step) -> String {
     let name = |word: usize| sentence.words().get(word).map_or("⇒", String::as_str);
     let (word, index) = match step.kind() {
         lambek::StepKind::Entry { word, entry } => (word, entry),
