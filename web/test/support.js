@@ -24,7 +24,8 @@ export const records = (args, options, input) => jsonLines(run(args, { ...option
 /** Equal, but that floats may differ by rounding. */
 export function assertClose(actual, expected, tolerance = 1e-9) {
   const rounded = (own, other) => {
-    if (typeof own === "number") return Math.abs(own - other) <= tolerance * Math.max(1, Math.abs(own)) ? other : own;
+    const isFloat = typeof own === "number" && typeof other === "number" && ![own, other].every(Number.isInteger);
+    if (isFloat) return Math.abs(own - other) <= tolerance * Math.max(1, Math.abs(own)) ? other : own;
     if (typeof own !== "object" || own === null) return own;
     const entries = Object.entries(own).map(([key, value]) => [key, rounded(value, other?.[key])]);
     return Array.isArray(own) ? entries.map((entry) => entry[1]) : Object.fromEntries(entries);
