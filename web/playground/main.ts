@@ -119,8 +119,9 @@ byId("form", HTMLFormElement).onsubmit = (event): void => {
   playground.ask();
 };
 addEventListener("keydown", (event) => hearKey(playground, event));
-addEventListener("hashchange", () => {
-  playground.change(fromFragment(location.hash));
+addEventListener("hashchange", ({ newURL }) => {
+  // By now, an earlier change may have put the old state back in the address.
+  playground.change(fromFragment(new URL(newURL).hash));
   // The question may be the same, and the parse or step another.
   playground.ask();
 });
