@@ -11,6 +11,7 @@ import type { GrammarFormat } from "../src/index.js";
 import attachment from "./examples/attachment.pcfg";
 import crossing from "./examples/crossing.pmcfg";
 import lights from "./examples/lights.gram";
+import { notationOf } from "./notations.js";
 
 export interface Example {
   /** In links. A model's is its name. */
@@ -49,6 +50,15 @@ const other = (format: GrammarFormat, title: string, text: string, ...sentences:
   sentences,
 });
 
+export const OWN: Example = {
+  id: "own",
+  group: "From scratch",
+  title: "A grammar of your own",
+  format: "pg",
+  text: notationOf("pg").sample,
+  sentences: ["Ida hums"],
+};
+
 export const EXAMPLES: readonly [Example, ...Example[]] = [
   model("english-small", "English, small model (6 MB)"),
   model("english", "English, large model (25 MB)"),
@@ -62,14 +72,5 @@ export const EXAMPLES: readonly [Example, ...Example[]] = [
   other("lambek", "Lambek calculus: scope", scope, "Everyone loves someone", "every student reads a book"),
   other("jsgf", "JSGF: spoken commands", lights, "please turn on the living room light", "switch off the"),
   other("gbnf", "GBNF: JSON", json, "[1,true]", '{"a":'),
-];
-
-export const FORMATS: readonly (readonly [GrammarFormat, string])[] = [
-  ["pg", "Pregroups"],
-  ["lambek", "Lambek calculus"],
-  ["pcfg", "CFG, as in NLTK"],
-  ["pmcfg", "LCFRS, as in rustomata"],
-  ["gr", "CFG, weights first"],
-  ["jsgf", "JSGF"],
-  ["gbnf", "GBNF"],
+  OWN,
 ];

@@ -1,7 +1,8 @@
 /** All that a link holds. It is in the fragment, which no server sees. */
 
 import type { GrammarFormat, StackEngine } from "../src/index.js";
-import { EXAMPLES, type Example, FORMATS } from "./examples.js";
+import { EXAMPLES, type Example } from "./examples.js";
+import { NOTATIONS } from "./notations.js";
 
 export const VIEWS = ["parses", "stack", "agenda", "words"] as const;
 export type View = (typeof VIEWS)[number];
@@ -66,7 +67,7 @@ export function fromFragment(fragment: string): State {
   const oneOf = <T>(key: string, choices: readonly T[]): T | undefined =>
     choices.find((choice) => String(choice) === fields.get(key));
   const whole = (key: string): number => Number(/^\d{1,9}$/.exec(fields.get(key) ?? "")?.[0] ?? 0);
-  const [formats, engines] = [FORMATS.map(([format]) => format), ENGINES.map(([engine]) => engine)];
+  const [formats, engines] = [NOTATIONS.map(({ format }) => format), ENGINES.map(([engine]) => engine)];
   const edited = { text: fields.get("text") ?? plain.text, format: oneOf("format", formats) ?? plain.format };
   return settled({
     ...plain,
