@@ -35,7 +35,7 @@ export type Answer =
   | { view: "parses"; result: Result; pictures: Picture[] }
   | { view: "stack"; trace: StackTrace; parse: number | undefined }
   | { view: "agenda"; trace: AgendaTrace }
-  | { view: "words"; next: Continuation | Failure; generated: Generated[] | Failure }
+  | { view: "words"; next?: Continuation | Failure; generated: Generated[] | Failure }
   | { view: "blank" }
   | Failure;
 

@@ -1,6 +1,14 @@
 /** Parses, away from the page. It keeps the last grammar, and passes over a question that a later one replaced. */
 
-import { type Grammar, InputError, load, type Source, UnderlinkError } from "../src/index.js";
+import {
+  type Continuation,
+  type Grammar,
+  InputError,
+  load,
+  type Source,
+  UnderlinkError,
+  UnsupportedError,
+} from "../src/index.js";
 import type { Answer, Asking, Failure, Question, Reply, Report } from "./messages.js";
 
 /** Little enough for a phone. */
@@ -35,11 +43,21 @@ function grammarOf(source: Source): Promise<Grammar> {
   return kept.grammar;
 }
 
+/** None under an LCFRS that is not context-free. */
+function continuation(grammar: Grammar, prefix: string): Continuation | undefined {
+  try {
+    return grammar.next(prefix, BUDGET);
+  } catch (error) {
+    if (error instanceof UnsupportedError) return undefined;
+    throw error;
+  }
+}
+
 function answer(grammar: Grammar, question: Question): Answer {
   const { sentence } = question;
   if (question.view === "words") {
     const { seed, maxWords } = question;
-    const next = attempt(() => grammar.next(sentence, BUDGET));
+    const next = attempt(() => continuation(grammar, sentence));
     const generated = attempt(() => grammar.generate({ maxWords, sample: 8, seed, ...BUDGET }));
     return { view: "words", next, generated };
   }
@@ -65,7 +83,7 @@ function refusal(error: unknown): Reply {
     return { warnings: [], answer: failure(error) };
   }
   const { reason: message, line, column } = error;
-  const answer = failure(`the grammar has an error${line ? ` on line ${line}` : ""}`);
+  const answer = failure(`the grammar has an error${line ? ` on line ${line}` : ""}: ${message}`);
   return { error: { message, line, column }, warnings: [], answer };
 }
 

@@ -104,10 +104,10 @@ for (const [name, launch] of Object.entries(BROWSERS)) {
       for (const grammar of examples.filter((id) => id !== "english")) {
         await open({ grammar });
         assert.deepEqual([await texts("#problems li"), (await page.$$(".picture img")).length], [[], 1], grammar);
-        for (const view of ["stack", "agenda", "words"]) {
+        const tabs = await page.$$eval("[role=tab]:not([hidden])", (all) => all.map(({ id }) => id.slice(4)));
+        for (const view of tabs.slice(1)) {
           await open({ grammar, view, step: 999_999 });
-          const allowed = grammar === "pmcfg" && view === "words" ? 1 : 0;
-          assert.equal((await texts("#view .error")).length, allowed, `${grammar} ${view}: ${await text("#view")}`);
+          assert.deepEqual(await texts("#view .error"), [], `${grammar} ${view}`);
         }
       }
     });
@@ -120,11 +120,37 @@ for (const [name, launch] of Object.entries(BROWSERS)) {
       await page.keyboard.type("hum : n.x");
       await settled();
       assert.match(await text("#problems"), /^Line 3, column \d+/);
-      assert.equal(await page.$eval("#marks .error", (band) => band.style.getPropertyValue("--line")), "3");
+      assert.deepEqual(await texts("#lines .error"), ["hum : n.x"]);
       await press("Backspace");
       await page.keyboard.type("r s");
       await settled();
       assert.match(await text("#summary"), /^The only parse/);
+    });
+
+    test("a grammar is begun from a sample, in every notation", async () => {
+      await open({ grammar: "english-small" });
+      await page.click("#write");
+      for (const format of await page.$$eval("#format option", (all) => all.map((option) => option.value))) {
+        await page.select("#format", format);
+        await settled();
+        assert.equal(await page.$eval("#text", (area) => area.value), await text("#notation pre"));
+        assert.deepEqual([await texts("#problems li"), await text("#summary h2")], [[], "The only parse"], format);
+      }
+    });
+
+    test("numbers and marks keep to their lines as those wrap and change", async () => {
+      const grammar = `# ${"a long comment,\twith 猫 ".repeat(12)}\n${"x".repeat(200)} : n\n\n`.repeat(5);
+      await open({ grammar: "toy", text: `${grammar}Ida : n.x\nMax : n` });
+      await page.click("#problems button");
+      await press("Backspace", "Enter", "Enter", "Backspace");
+      const { value, overflow } = await page.$eval("#text", (area) => {
+        area.style.height = "0";
+        const overflow = area.scrollHeight - document.querySelector("#lines").offsetHeight;
+        area.style.height = "";
+        return { value: area.value, overflow };
+      });
+      assert.equal(value.slice(grammar.length), "Ida : \n.x\nMax : n");
+      assert.deepEqual([await texts("#lines div"), overflow], [value.split("\n"), 0]);
     });
 
     test("the stack and the agenda go a step at a time", async () => {
@@ -134,13 +160,26 @@ for (const [name, launch] of Object.entries(BROWSERS)) {
       await settled();
       await focus("#forth");
       await press(...Array(6).fill("Enter"));
-      assert.match(await text("#summary"), /^Repair: nr and looks back, and takes n Bob .* frees nl loves/);
-      assert.deepEqual(await texts("#stack li"), ["s loves", "nl loves"]);
-      await open({ grammar: "pcfg", text: "S -> A A\nA -> 'a' [0.5]", sentence: "a a", view: "agenda", step: 4 });
-      assert.deepEqual(await texts("#agenda .item, #agenda .weight"), ["S 0–2goal", "0.25"]);
+      assert.match(await text("#summary"), /^Repair: nr of “and” looks back, and takes n of “Bob” .* frees nl of/);
+      assert.deepEqual(await texts("#stack li"), ["s of “loves”", "nl of “loves”"]);
+      await open({ grammar: "pcfg", text: "S -> A A [1]\nA -> 'a' [0.5]", sentence: "a a", view: "agenda", step: 4 });
+      assert.deepEqual(await texts("#agenda li > .item, #agenda li > .weight"), ["S 0–2goal", "0.25", "0.25"]);
       await page.click("#play");
       await until(page, () => document.querySelector("#summary").textContent.includes("the search ends"));
       assert.equal((await texts("#chart .item")).length, 5);
+    });
+
+    test("the item at the head of the agenda is the next to be finished", async () => {
+      await open({ grammar: "toy", view: "agenda" });
+      const steps = await page.evaluate(() =>
+        Array.from({ length: document.querySelector("#slider").max }, () => {
+          const head = document.querySelector("#agenda .item").textContent;
+          document.querySelector("#forth").click();
+          return [head, document.querySelector("#summary .item").textContent];
+        }),
+      );
+      assert.ok(steps.length > 10);
+      for (const [head, finished] of steps) assert.equal(head, finished);
     });
 
     test("a sentence is built a word at a time", async () => {
@@ -180,11 +219,20 @@ for (const [name, launch] of Object.entries(BROWSERS)) {
     });
 
     test("nothing is wider than a phone", async () => {
-      await resize(page, 360, 740);
+      await resize(page, 320, 640);
       for (const view of ["parses", "stack", "agenda", "words"]) {
         await open({ grammar: "toy", sentence: "Alice sees the old men with a telescope in the park", view, step: 9 });
         assert.ok(await page.$eval("html", (root) => root.scrollWidth <= root.clientWidth), view);
       }
+    });
+
+    test("a picture is fitted to a phone if it can still be read, or if the reader asks", async () => {
+      const scrolls = () => page.$eval(".picture", (figure) => figure.scrollWidth > figure.clientWidth);
+      await open({ grammar: "toy", sentence: "Alice sees the old men and the old women with a telescope in the park" });
+      await until(page, () => !document.querySelector("#fit").checked);
+      assert.equal(await scrolls(), true);
+      await page.click("#fit");
+      assert.equal(await scrolls(), false);
     });
 
     test("it called nobody else, and threw nothing", async () => {

@@ -34,9 +34,18 @@ function limited(rows: number, row: (at: number) => HTMLElement): Child[] {
 /** Shows the items of one trace. */
 class Items {
   readonly #trace: AgendaTrace;
+  /** Whether an item's priority may differ from its weight. */
+  readonly #hasBounds: boolean;
 
   constructor(trace: AgendaTrace) {
     this.#trace = trace;
+    this.#hasBounds = trace.best_first && trace.items.some(({ log_estimate }) => log_estimate);
+  }
+
+  /** The names of the columns of a list. */
+  header(): Child[] {
+    const names = this.#hasBounds ? ["weight", "priority"] : this.#trace.best_first ? ["weight"] : [];
+    return names.map((name) => html("span", { className: "weight" }, name));
   }
 
   name(item: number): HTMLElement {
@@ -53,8 +62,10 @@ class Items {
       const covered = (this.#trace.items[item]?.spans ?? []).map(
         ([start, end]) => [start / length, end / length] as const,
       );
-      const own = html("span", { className: "weight" }, this.#weight(moment.logWeights.get(item)));
-      return html("li", { className: marked.has(item) ? "changed" : "" }, this.name(item), bar(...covered), own);
+      const ln = moment.logWeights.get(item) ?? 0;
+      const logs = this.#hasBounds ? [ln, ln + (this.#trace.items[item]?.log_estimate ?? 0)] : [ln];
+      const weights = logs.map((own) => html("span", { className: "weight" }, this.#weight(own)));
+      return html("li", { className: marked.has(item) ? "changed" : "" }, this.name(item), bar(...covered), weights);
     });
   }
 
@@ -76,8 +87,8 @@ class Items {
   }
 
   /** In the order of discovery, an item's weight is not known until the end. */
-  #weight(ln: number | undefined): string {
-    return this.#trace.best_first && ln !== undefined ? weight(ln) : "";
+  #weight(ln: number): string {
+    return this.#trace.best_first ? weight(ln) : "";
   }
 }
 
@@ -87,8 +98,10 @@ export function agendaView(trace: AgendaTrace, page: Page): Child[] {
   const story = html("p", { id: "summary", className: "story", ariaLive: "polite" });
   const inferred = html("ul", { className: "inferences", tabIndex: 0, ariaLabel: "Inferences" });
   const [agenda, chart] = [html("section", { id: "agenda" }), html("section", { id: "chart" })];
-  const column = (section: HTMLElement, title: string, all: number[], rows: Child[]): void =>
-    fill(section, html("h3", {}, `${title}: ${all.length}`), html("ol", { className: "items", tabIndex: 0 }, rows));
+  const column = (section: HTMLElement, title: string, all: number[], rows: Child[]): void => {
+    const head = html("div", { className: "head" }, html("h3", {}, `${title}: ${all.length}`), items.header());
+    fill(section, head, html("ol", { className: "items", tabIndex: 0, ariaLabel: title }, rows));
+  };
 
   const show = (step: number): void => {
     const [moment, { finished = null, inferences = [] }] = [momentAt(trace, step), trace.steps[step] ?? {}];
@@ -101,14 +114,14 @@ export function agendaView(trace: AgendaTrace, page: Page): Child[] {
       items.inference(inferences[at] as Inference, moment.effects[at] ?? "");
     fill(inferred, limited(inferences.length, inference));
     const changed = inferences.filter((_, at) => moment.effects[at] !== "known").map(({ conclusion }) => conclusion);
-    column(agenda, "Waiting on the agenda", moment.agenda, items.list(moment.agenda, moment, new Set(changed)));
-    column(chart, "Finished, in the chart", moment.chart, items.list(moment.chart, moment, new Set([finished])));
+    column(agenda, "On the agenda", moment.agenda, items.list(moment.agenda, moment, new Set(changed)));
+    column(chart, "In the chart", moment.chart, items.list(moment.chart, moment, new Set([finished])));
     page.change({ step });
   };
   const steps = stepper({ noun: "step", first: 0, last, at: page.state.step, plays: true, show });
 
   const order = trace.best_first
-    ? "The best item is finished first: that whose weight, times a bound on the rest of the sentence, is greatest (Knuth's order, or A*)."
+    ? "Each step moves the best item from the agenda to the chart, and puts on the agenda what follows from it (Knuth's order, or A*). The line under an item shows which words it covers. Its priority is its weight, times a bound on the rest of the sentence."
     : "There is no bound here that would let the best item go first, so items are finished in the order of their discovery.";
   return [
     html("div", { className: "row" }, counter, steps),
@@ -116,6 +129,6 @@ export function agendaView(trace: AgendaTrace, page: Page): Child[] {
     story,
     inferred,
     html("div", { className: "columns" }, agenda, chart),
-    html("p", { className: "quiet key" }, `${order} ${key(page.state)}`),
+    ...[order, key(page.state)].map((text) => html("p", { className: "quiet key" }, text)),
   ];
 }

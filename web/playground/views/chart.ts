@@ -2,6 +2,8 @@
 
 import type { AgendaTrace } from "../../src/index.js";
 
+const ROUNDING = 1e-9;
+
 export interface Moment {
   /** The items that wait, in the order in which they would be finished. */
   agenda: number[];
@@ -27,6 +29,11 @@ export function momentAt({ items, steps, best_first }: AgendaTrace, step: number
   }
   const agenda = [...logWeights.keys()].filter((item) => !finished.has(item));
   const priority = (item: number): number => (logWeights.get(item) ?? 0) + (items[item]?.log_estimate ?? 0);
-  if (best_first) agenda.sort((a, b) => priority(b) - priority(a) || a - b);
+  const turns = new Map(steps.map((own, turn) => [own.finished, turn]));
+  const turn = (item: number): number => turns.get(item) ?? steps.length;
+  // Items that tie stand in the order in which the engine took them.
+  const before = (a: number, b: number): number =>
+    Math.abs(priority(b) - priority(a)) > ROUNDING ? priority(b) - priority(a) : turn(a) - turn(b) || a - b;
+  if (best_first) agenda.sort(before);
   return { agenda, chart: [...finished].reverse(), logWeights, effects };
 }

@@ -6,6 +6,8 @@ import { MOST_PARSES } from "../state.js";
 import { count, notice, percent, weight } from "../wording.js";
 import { dependencyTable } from "./dependencies.js";
 import { diagnosis } from "./diagnosis.js";
+import { Figure } from "./figure.js";
+import { legend } from "./legend.js";
 import type { Page } from "./page.js";
 import { stepper } from "./stepper.js";
 
@@ -15,9 +17,6 @@ const BATCH = 20;
 export function listed(wanted: number): number {
   return Math.min(BATCH * Math.floor(wanted / BATCH + 1), MOST_PARSES);
 }
-
-/** Whether a wide picture is shrunk. It lasts from one sentence to the next. */
-let fits = true;
 
 function heading(number: number, result: Result): string {
   const total = result.count ?? (result.parses.length < listed(number) ? String(result.parses.length) : undefined);
@@ -35,12 +34,6 @@ function size({ probability, log_weight }: Parse, showsWeight: boolean): Child[]
   ];
 }
 
-/** As an image, in which nothing can run. */
-function image({ svg }: Picture, { tree, types }: Parse): HTMLElement {
-  const src = `data:image/svg+xml,${encodeURIComponent(svg)}`;
-  return html("img", { src, decoding: "sync", alt: tree ?? `A diagram with the types ${types?.join(", ")}` });
-}
-
 export function parsesView(result: Result, pictures: readonly Picture[], page: Page): Child[] {
   const [words, best] = [result.words ?? [], result.parses[0]];
   const warnings = (result.warnings ?? []).map(({ message }) => notice("warning", message));
@@ -53,14 +46,14 @@ export function parsesView(result: Result, pictures: readonly Picture[], page: P
   }
 
   const summary = html("div", { id: "summary", className: "summary", ariaLive: "polite" });
-  const figure = html("div", { className: `picture scroller${fits ? " fits" : ""}`, tabIndex: 0 });
+  const figure = new Figure();
   const details = html("div", {});
   let shown = pictures[0];
   const show = (number: number): void => {
     const parse = result.parses[number - 1] ?? best;
     shown = pictures[number - 1];
     fill(summary, html("h2", {}, heading(number, result)), size(parse, page.state.format !== "model"));
-    fill(figure, shown && image(shown, parse));
+    if (shown) figure.show(shown, parse);
     const meaning = parse.term && html("p", { className: "term" }, "Meaning: ", html("code", {}, parse.term));
     fill(details, meaning, dependencyTable(parse, best, words));
     page.change({ parse: number });
@@ -69,11 +62,10 @@ export function parsesView(result: Result, pictures: readonly Picture[], page: P
 
   const hasArcs = page.state.format === "pg" || page.state.format === "model";
   const arcs = hasArcs && checkbox("arcs", "Dependencies", page.state.arcs, (arcs) => page.change({ arcs }));
-  const fit = checkbox("fit", "Fit to width", fits, (on) => {
-    fits = figure.classList.toggle("fits", on);
-  });
   const saveSvg = button("save-svg", "SVG", () => save("parse.svg", "image/svg+xml", shown?.svg ?? ""));
   const saveTikz = button("save-tikz", "TikZ", () => save("parse.tex", "application/x-tex", shown?.tikz ?? ""));
-  const tools = html("div", { className: "row" }, html("div", {}, arcs, fit), saves(saveSvg, saveTikz, saveJson));
-  return [html("div", { className: "row" }, summary, steps), ...warnings, figure, tools, details];
+  const choices = html("div", {}, arcs, figure.control);
+  const tools = html("div", { className: "row" }, choices, saves(saveSvg, saveTikz, saveJson));
+  const title = html("div", { className: "row" }, summary, steps);
+  return [title, ...warnings, figure.element, tools, legend(page.state.format), details];
 }

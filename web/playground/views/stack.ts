@@ -1,6 +1,6 @@
 /** A stack algorithm, a move at a time. */
 
-import type { Pair, StackStep, StackTrace } from "../../src/index.js";
+import type { Pair, StackEngine, StackStep, StackTrace } from "../../src/index.js";
 import { type Child, fill, html, options } from "../dom.js";
 import { ENGINES } from "../state.js";
 import { visible } from "../wording.js";
@@ -11,6 +11,14 @@ import { levels, simplesOf, simpleType, wires } from "./wires.js";
 type Moment = Omit<StackStep, "action"> & Partial<StackStep>;
 
 const START: Moment = { read: 0, stack: [], links: [] };
+
+const LAZY = "Each simple type is contracted with the top of the stack if it can be, and is otherwise pushed.";
+
+const METHODS: Record<StackEngine, string> = {
+  lazy: `${LAZY} Lazy parsing never looks back, so a link that is made too early may cost it the parse.`,
+  minpp: `${LAZY} But a critical type may need a partner that is already linked, so there MinPP looks back, and repairs its links.`,
+  linpp: `${LAZY} But a critical type may need a partner that is already linked, so there LinPP looks back, and repairs its links. It looks only so far that its time stays linear.`,
+};
 
 const isAmong = (links: readonly Pair[], [left, right]: Pair): boolean =>
   links.some((other) => other[0] === left && other[1] === right);
@@ -47,10 +55,11 @@ function verdict({ reached_target }: StackTrace, parse: number | undefined): str
 export function stackView(trace: StackTrace, parse: number | undefined, page: Page): Child[] {
   const words = [...trace.words, "(target)"];
   const types = [...trace.types, trace.closing];
-  const simples = types.flatMap((type, at) => simplesOf(type).map((simple) => ({ simple, word: words[at] ?? "" })));
+  const simples = types.flatMap((type, at) => simplesOf(type).map((simple) => ({ simple, word: trace.words[at] })));
   const name = (position: number): Child[] => {
-    const { simple = "", word = "" } = simples[position] ?? {};
-    return [simpleType(simple), " ", html("span", { className: "quiet" }, visible(word))];
+    const { simple = "", word } = simples[position] ?? {};
+    const owner = word === undefined ? "the target" : `“${visible(word)}”`;
+    return [simpleType(simple), html("span", { className: "quiet" }, ` of ${owner}`)];
   };
   const moments = [START, ...trace.steps];
   const depth = Math.max(0, ...moments.map(({ links }) => Math.max(0, ...levels(links))));
@@ -88,5 +97,6 @@ export function stackView(trace: StackTrace, parse: number | undefined, page: Pa
     figure,
     html("div", { className: "pile" }, html("h3", {}, "Stack"), pile),
     story,
+    html("p", { className: "quiet key" }, METHODS[page.state.engine]),
   ];
 }

@@ -19,14 +19,10 @@ function nextWords({ words, next, log_prefix, log_inside, why }: Continuation, p
   };
   const before = space ? page.state.sentence.trimEnd() : page.state.sentence;
   const add = (word: string): void => page.change({ sentence: before ? before + space + word : word });
-  const rows = next.slice(0, MOST_WORDS).map(([word, ln], at) =>
-    html(
-      "li",
-      {},
-      button(`next-${at}`, visible(word), () => add(word)),
-      share(ln),
-    ),
-  );
+  // Among characters, a longer entry is a class of them.
+  const choice = (word: string, at: number): HTMLElement =>
+    !space && [...word].length > 1 ? html("code", {}, word) : button(`next-${at}`, visible(word), () => add(word));
+  const rows = next.slice(0, MOST_WORDS).map(([word, ln], at) => html("li", {}, choice(word, at), share(ln)));
   const end = log_inside !== null && html("li", {}, html("em", {}, "the end"), share(log_inside));
   const more = next.length > MOST_WORDS && html("li", { className: "quiet" }, `and ${next.length - MOST_WORDS} more`);
   return [html("ul", { id: "next", className: "next" }, end, rows, more)];
@@ -44,7 +40,11 @@ function samples(generated: readonly Generated[], page: Page, space: string): HT
   return html("ul", { id: "samples", className: "samples" }, generated.map(row));
 }
 
-export function wordsView(next: Continuation | Failure, generated: Generated[] | Failure, page: Page): Child[] {
+export function wordsView(
+  next: Continuation | Failure | undefined,
+  generated: Generated[] | Failure,
+  page: Page,
+): Child[] {
   const [space, unit] = page.state.format === "gbnf" ? ["", "characters"] : [" ", "words"];
   const resample = (changes: Partial<Page["sampling"]>): void => {
     page.sampling = { ...page.sampling, ...changes };
@@ -58,12 +58,14 @@ export function wordsView(next: Continuation | Failure, generated: Generated[] |
   const again = button("again", "Draw again", () => resample({ seed: page.sampling.seed + 1 }));
   const clear = button("clear", "Start afresh", () => page.change({ sentence: "" }));
 
-  const following = html(
-    "section",
-    {},
-    html("div", { className: "row" }, html("h2", { id: "summary" }, "What can come next"), clear),
-    "view" in next ? notice("error", next.message) : nextWords(next, page, space),
-  );
+  const following =
+    next &&
+    html(
+      "section",
+      {},
+      html("div", { className: "row" }, html("h2", { id: "summary" }, "What can come next"), clear),
+      "view" in next ? notice("error", next.message) : nextWords(next, page, space),
+    );
   const drawn = html(
     "section",
     {},
