@@ -42,7 +42,7 @@ pub(super) fn height(bows: &[Bow]) -> usize {
 }
 
 impl Diagram {
-    pub fn add(&mut self, dependencies: &Dependencies) -> Result<()> {
+    pub fn with_dependencies(mut self, dependencies: &Dependencies) -> Result<Self> {
         let Dependencies { heads, relations, further, overlinks, .. } = dependencies;
         let bow = |ends, relation: &str, is_further| Bow {
             ends,
@@ -62,20 +62,30 @@ impl Diagram {
             return Err(Error::input("the dependencies are not of this picture's parse"));
         }
         arcs.sort_by_key(Bow::reach);
-        self.make_room(&mut arcs);
+        self.dependencies = arcs;
         self.overlinks.clear();
         for (word, own) in self.words.iter().zip(overlinks) {
-            for (left, right) in own.pairs() {
-                let ends = (word.wires.start + left, word.wires.start + right);
-                let (from, to) = (self.wires[ends.0].middle(), self.wires[ends.1].middle());
-                self.overlinks.push(Bow { from, to, ends, ..Bow::default() });
-            }
+            let ends = |(left, right)| (word.wires.start + left, word.wires.start + right);
+            self.overlinks.extend(own.pairs().into_iter().map(|pair| Bow { ends: ends(pair), ..Bow::default() }));
         }
         self.overlinks.sort_by_key(Bow::reach);
+        Ok(self.for_terminal())
+    }
+
+    /// Gives the bows their cells and levels, once the words have theirs.
+    pub fn place_bows(&mut self) {
+        if self.dependencies.is_empty() && self.overlinks.is_empty() {
+            return;
+        }
+        let mut arcs = std::mem::take(&mut self.dependencies);
+        arcs.iter_mut().for_each(|arc| (arc.from, arc.to) = (0, 0));
+        self.make_room(&mut arcs);
+        for bow in &mut self.overlinks {
+            (bow.from, bow.to) = (self.wires[bow.ends.0].middle(), self.wires[bow.ends.1].middle());
+        }
         stack(&mut self.overlinks, self.width);
         stack(&mut arcs, self.width);
         self.dependencies = arcs;
-        Ok(())
     }
 
     /// Gives each end of an arc a cell of its own, and moves words right until each relation fits its arc. The arcs
@@ -97,7 +107,7 @@ impl Diagram {
             });
             let (least, half) = (needs.fold(free, usize::max), ports.len().saturating_sub(1) / 2);
             shift = shift.max((least + half).saturating_sub(word.label.middle()));
-            word.label.left += shift;
+            word.labels().for_each(|label| label.left += shift);
             self.wires[word.wires.clone()].iter_mut().for_each(|wire| wire.left += shift);
             let first = word.label.middle() - half;
             for (&index, cell) in ports.iter().zip(first..) {

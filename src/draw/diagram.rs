@@ -1,32 +1,53 @@
-//! The layout of words, wires and cups, in terminal cells.
+//! The layout of words, wires and cups, in cells.
 
 use super::bows::Bow;
 use super::{visible, width};
 use crate::{Error, Result};
 
-/// Text that begins at the cell `left`.
+/// How many cells text takes in some medium.
+pub(super) struct Metrics {
+    pub text: fn(&str) -> usize,
+    /// For a simple type, whose adjoints may be raised.
+    pub wire: fn(&str) -> usize,
+}
+
+/// Text that takes `width` cells from the cell `left`.
 #[derive(Clone, Debug)]
 pub(super) struct Label {
     pub text: String,
     pub left: usize,
+    pub width: usize,
 }
 
 impl Label {
+    /// It is yet to be placed.
+    pub fn new(text: String) -> Self {
+        Self { text, left: 0, width: 0 }
+    }
+
     pub fn centre(&self) -> f64 {
-        self.left as f64 + width(&self.text) as f64 / 2.0
+        self.left as f64 + self.width as f64 / 2.0
     }
 
     /// The cell at the centre.
     pub fn middle(&self) -> usize {
-        self.left + width(&self.text).saturating_sub(1) / 2
+        self.left + self.width.saturating_sub(1) / 2
     }
 }
 
 #[derive(Clone, Debug)]
 pub(super) struct Word {
     pub label: Label,
+    pub gloss: Option<Label>,
     pub note: Option<Label>,
     pub wires: std::ops::Range<usize>,
+}
+
+impl Word {
+    /// The lines of text above its wires, from the top.
+    pub fn labels(&mut self) -> impl Iterator<Item = &mut Label> {
+        std::iter::once(&mut self.label).chain(&mut self.gloss).chain(&mut self.note)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -37,10 +58,18 @@ pub(super) struct Cup {
     pub depth: usize,
 }
 
+/// What a fork stands on: a wire or an earlier fork, by its index.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Prong {
+    Wire(usize),
+    Fork(usize),
+}
+
 /// A connective of a proof net, above the wires.
 #[derive(Clone, Debug)]
 pub(super) struct Fork {
     pub sign: char,
+    pub prongs: [Prong; 2],
     /// A cell, and a level above the wires.
     pub place: (usize, usize),
     pub children: [(usize, usize); 2],
@@ -73,27 +102,58 @@ pub(super) struct Diagram {
 impl Diagram {
     const GAP: usize = 2;
 
+    /// Laid out for a terminal.
     pub fn new(columns: impl Iterator<Item = Column>, links: &[(usize, usize)]) -> Result<Self> {
-        let (mut words, mut wires, mut left) = (Vec::new(), Vec::new(), 0);
+        let (mut words, mut wires) = (Vec::new(), Vec::new());
         for Column { word, note, wires: names } in columns {
-            let word = visible(&word).into_owned();
-            let below = names.iter().map(|name| width(name) + 1).sum::<usize>().saturating_sub(1);
-            let (room, first) = (width(&word).max(below).max(note.as_deref().map_or(1, width)), wires.len());
-            let mut next = left + (room - below) / 2;
-            for text in names {
-                next += width(&text) + 1;
-                wires.push(Label { left: next - width(&text) - 1, text });
-            }
-            let centred = |text: String| Label { left: left + (room - width(&text)) / 2, text };
-            words.push(Word { label: centred(word), note: note.map(centred), wires: first..wires.len() });
-            left += room + Self::GAP;
+            let (label, first) = (Label::new(visible(&word).into()), wires.len());
+            wires.extend(names.into_iter().map(Label::new));
+            words.push(Word { label, gloss: None, note: note.map(Label::new), wires: first..wires.len() });
         }
         let (cups, free) = nest(wires.len(), links).ok_or_else(|| Error::input("the links of a diagram must nest"))?;
         let depth = cups.iter().map(|cup| cup.depth).max().unwrap_or(0);
-        Ok(Self { words, wires, cups, free, width: left.saturating_sub(Self::GAP), depth, ..Self::default() })
+        Ok(Self { words, wires, cups, free, depth, ..Self::default() }.for_terminal())
     }
 
-    /// The rows above the wires: words, notes and forks.
+    pub fn for_terminal(self) -> Self {
+        self.placed(&Metrics { text: width, wire: width })
+    }
+
+    /// Gives every part its cells anew.
+    pub fn placed(mut self, metrics: &Metrics) -> Self {
+        let mut left = 0;
+        for word in &mut self.words {
+            let wires = &mut self.wires[word.wires.clone()];
+            wires.iter_mut().for_each(|wire| wire.width = (metrics.wire)(&wire.text));
+            word.labels().for_each(|label| label.width = (metrics.text)(&label.text));
+            let below = wires.iter().map(|wire| wire.width + 1).sum::<usize>().saturating_sub(1);
+            let room = word.labels().map(|label| label.width).fold(below.max(1), usize::max);
+            word.labels().for_each(|label| label.left = left + (room - label.width) / 2);
+            let mut next = left + (room - below) / 2;
+            for wire in wires {
+                wire.left = next;
+                next += wire.width + 1;
+            }
+            left += room + Self::GAP;
+        }
+        self.width = left.saturating_sub(Self::GAP);
+        self.place_forks();
+        self.place_bows();
+        self
+    }
+
+    fn place_forks(&mut self) {
+        for index in 0..self.forks.len() {
+            let [left, right] = self.forks[index].prongs.map(|prong| match prong {
+                Prong::Wire(wire) => (self.wires[wire].middle(), 0),
+                Prong::Fork(fork) => self.forks[fork].place,
+            });
+            let fork = &mut self.forks[index];
+            (fork.place, fork.children) = ((left.0.midpoint(right.0), left.1.max(right.1) + 1), [left, right]);
+        }
+    }
+
+    /// The rows from the words down to the wires: notes and forks lie between.
     pub fn rows_above(&self) -> usize {
         let forks = self.forks.iter().map(|fork| fork.place.1).max().unwrap_or(0);
         1 + usize::from(self.words.iter().any(|word| word.note.is_some())) + forks

@@ -109,11 +109,11 @@ impl Picture {
 
     /// Adds a pregroup parse's dependencies above its words, each with an arrow to the dependent, and each word's
     /// overlinks above its type. Arcs beyond the tree are dashed.
-    pub fn with_dependencies(mut self, dependencies: &Dependencies) -> Result<Self> {
-        let Layout::Diagram(diagram) = &mut self.layout else {
+    pub fn with_dependencies(self, dependencies: &Dependencies) -> Result<Self> {
+        let Layout::Diagram(diagram) = self.layout else {
             return Err(Error::unsupported("only a pregroup parse has dependencies"));
         };
-        diagram.add(dependencies).map(|()| self)
+        Ok(Self { layout: Layout::Diagram(diagram.with_dependencies(dependencies)?), ..self })
     }
 
     /// The picture of a listed parse, with its dependencies if `query` asked for them.

@@ -1,6 +1,6 @@
 //! Proof nets: each category over its tree of ⊗ and ℘, with axiom links beneath.
 
-use super::diagram::{Column, Diagram, Fork};
+use super::diagram::{Column, Diagram, Fork, Prong};
 use crate::lambek::Reading;
 use crate::plumbing::Frame;
 use crate::{Error, Result};
@@ -18,16 +18,16 @@ pub(super) fn layout(words: &[impl AsRef<str>], reading: &Reading) -> Result<Dia
     });
     let mut diagram = Diagram::new(columns, &reading.links)?;
     for (word, (_, _, frame)) in diagram.words.iter().zip(&parts) {
-        let mut places: Vec<(usize, usize)> = Vec::new();
+        let mut prongs = Vec::new();
         for node in &frame.nodes {
-            let Some(children) = node.children().map(|children| children.map(|child| places[child])) else {
-                places.push((diagram.wires[word.wires.start + node.literals.start].middle(), 0));
+            let Some(children) = node.children().map(|children| children.map(|child| prongs[child])) else {
+                prongs.push(Prong::Wire(word.wires.start + node.literals.start));
                 continue;
             };
-            let place = (children[0].0.midpoint(children[1].0), children[0].1.max(children[1].1) + 1);
-            diagram.forks.push(Fork { sign: if node.is_par() { '℘' } else { '⊗' }, place, children });
-            places.push(place);
+            let sign = if node.is_par() { '℘' } else { '⊗' };
+            prongs.push(Prong::Fork(diagram.forks.len()));
+            diagram.forks.push(Fork { sign, prongs: children, place: (0, 0), children: [(0, 0); 2] });
         }
     }
-    Ok(diagram)
+    Ok(diagram.for_terminal())
 }

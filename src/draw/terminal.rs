@@ -15,7 +15,7 @@ fn line<'a>(labels: impl Iterator<Item = &'a Label>) -> String {
     for label in labels {
         line.extend(std::iter::repeat_n(' ', label.left.saturating_sub(at)));
         line.push_str(&label.text);
-        at = label.left + width(&label.text);
+        at = label.left + label.width;
     }
     line + "\n"
 }
@@ -28,7 +28,7 @@ pub(super) fn diagram(diagram: &Diagram) -> String {
         return listing(diagram);
     }
     let empty = words.iter().filter(|word| word.wires.is_empty() && word.note.is_none());
-    let units: Vec<Label> = empty.map(|word| Label { text: "1".into(), left: word.label.middle() }).collect();
+    let units: Vec<Label> = empty.map(|word| Label { text: "1".into(), left: word.label.middle(), width: 1 }).collect();
     let mut types: Vec<&Label> = wires.iter().chain(&units).collect();
     types.sort_by_key(|label| label.left);
 

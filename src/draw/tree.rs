@@ -1,4 +1,4 @@
-//! The layout of a tree over its words, in terminal cells.
+//! The layout of a tree over its words, in cells.
 
 use super::{visible, width};
 use crate::lcfrs::{Tree, Visit};
@@ -6,6 +6,7 @@ use crate::lcfrs::{Tree, Visit};
 #[derive(Clone, Debug)]
 pub(super) struct Branch {
     pub label: String,
+    pub gloss: Option<String>,
     pub is_word: bool,
     /// The position of a word, or the index of a node in the tree.
     pub index: usize,
@@ -20,6 +21,8 @@ pub(super) struct Branch {
 pub(super) struct Outline {
     /// Nodes and words, in preorder.
     pub branches: Vec<Branch>,
+    /// The words and the childless nodes among them, from the left.
+    pub leaves: Vec<usize>,
     pub width: f64,
     pub height: usize,
     pub brackets: String,
@@ -28,8 +31,9 @@ pub(super) struct Outline {
 impl Outline {
     const GAP: f64 = 2.0;
 
+    /// Laid out for monospaced text.
     pub fn new(tree: &Tree) -> Self {
-        let (mut branches, mut path, mut children) = (Vec::<Branch>::new(), Vec::new(), Vec::<Vec<usize>>::new());
+        let (mut branches, mut path) = (Vec::<Branch>::new(), Vec::new());
         // Words and childless nodes, each after the position that sorts it.
         let mut leaves: Vec<(usize, usize)> = Vec::new();
         for visit in tree.walk() {
@@ -37,29 +41,39 @@ impl Outline {
                 Visit::Open(node) => (tree.nodes[node].label.as_str(), node, false),
                 Visit::Word(at, word) => (word, at, true),
                 Visit::Close => {
-                    let childless = path.pop().filter(|&node: &usize| children[node].is_empty());
+                    let childless = path.pop().filter(|&node: &usize| node + 1 == branches.len());
                     leaves.extend(childless.map(|node| (leaves.last().map_or(0, |leaf| leaf.0), node)));
                     continue;
                 }
             };
             let (own, parent) = (branches.len(), path.last().copied());
-            parent.into_iter().for_each(|parent| children[parent].push(own));
-            children.push(Vec::new());
             branches.push(Branch {
                 label: visible(label).into(),
+                gloss: None,
                 is_word,
                 index,
                 parent,
                 x: 0.0,
-                level: usize::from(!is_word),
+                level: 0,
             });
             if is_word { leaves.push((index, own)) } else { path.push(own) }
         }
         leaves.sort_unstable();
+        let (leaves, brackets) =
+            (leaves.into_iter().map(|(_, leaf)| leaf).collect(), visible(&tree.to_string()).into());
+        Self { branches, leaves, width: 0.0, height: 0, brackets }.placed(width)
+    }
 
-        let room: Vec<f64> = branches.iter().map(|branch| width(&branch.label) as f64 + Self::GAP).collect();
-        let mut right = 0.0;
-        for (_, leaf) in leaves {
+    /// Gives every branch its place anew, where `cells` measures text.
+    pub fn placed(self, cells: fn(&str) -> usize) -> Self {
+        let (mut children, mut branches) = (vec![Vec::new(); self.branches.len()], self.branches);
+        for (own, branch) in branches.iter().enumerate() {
+            branch.parent.into_iter().for_each(|parent| children[parent].push(own));
+        }
+        let room =
+            |branch: &Branch| cells(&branch.label).max(branch.gloss.as_deref().map_or(0, cells)) as f64 + Self::GAP;
+        let (room, mut right) = (Vec::from_iter(branches.iter().map(room)), 0.0);
+        for &leaf in &self.leaves {
             let chain =
                 std::iter::successors(Some(leaf), |&node| branches[node].parent.filter(|&p| children[p].len() == 1));
             let column = chain.map(|node| room[node]).fold(0.0, f64::max);
@@ -72,8 +86,8 @@ impl Outline {
             let xs = || children[node].iter().map(|&child| branches[child].x);
             let x = xs().reduce(f64::min).zip(xs().reduce(f64::max)).map_or(branches[node].x, |(a, b)| (a + b) / 2.0);
             let touches = |&other: &usize| 2.0 * (branches[other].x - x).abs() < room[other] + room[node] - Self::GAP;
-            let mut level =
-                children[node].iter().map(|&child| branches[child].level + 1).max().unwrap_or(branches[node].level);
+            let least = usize::from(!branches[node].is_word);
+            let mut level = children[node].iter().map(|&child| branches[child].level + 1).fold(least, usize::max);
             while level > 0 && levels.get(level).is_some_and(|row| row.iter().rev().take(200).any(touches)) {
                 level += 1;
             }
@@ -83,7 +97,6 @@ impl Outline {
             (left, right) = (left.min(x - room[node] / 2.0), right.max(x + room[node] / 2.0));
         }
         branches.iter_mut().for_each(|branch| branch.x -= left);
-        let brackets = visible(&tree.to_string()).into();
-        Self { branches, width: right - left, height: levels.len().saturating_sub(1), brackets }
+        Self { branches, width: right - left, height: levels.len().saturating_sub(1), ..self }
     }
 }
