@@ -18,6 +18,7 @@
 mod bows;
 mod diagram;
 mod dot;
+mod gloss;
 mod latex;
 mod marks;
 mod net;
@@ -30,6 +31,7 @@ use diagram::{Column, Diagram};
 pub use dot::dot;
 pub(crate) use marks::{Handle, Mark, Marks};
 pub(crate) use svg::escaped;
+pub use tikz::TikzOptions;
 use tree::Outline;
 use unicode_width::UnicodeWidthStr;
 
@@ -159,11 +161,16 @@ impl Picture {
 
     /// A `tikzpicture` environment, which needs no TikZ library. One too large for TeX's lengths is scaled down.
     pub fn tikz(&self) -> String {
-        let text = match &self.layout {
-            Layout::Diagram(diagram) => tikz::diagram(diagram),
-            Layout::Tree(outline) => tikz::tree(outline),
-        };
-        self.caption.iter().fold(text, |text, caption| format!("% {caption}\n{text}"))
+        self.commented(tikz::picture(self.layout.clone(), &TikzOptions::new()))
+    }
+
+    /// The same, set as `options` say. It fails if their gloss does not fit the words.
+    pub fn tikz_with(&self, options: &TikzOptions) -> Result<String> {
+        Ok(self.commented(tikz::picture(options.glossed(self.layout.clone())?, options)))
+    }
+
+    fn commented(&self, tikz: String) -> String {
+        self.caption.iter().fold(tikz, |text, caption| format!("% {caption}\n{text}"))
     }
 }
 

@@ -20,7 +20,10 @@ fn markup_in_words_is_escaped() {
         has(Format::Json, r#"<b>&\"%\\\u001b"#);
         has(Format::Svg, r">&lt;b&gt;&amp;&quot;%\\u{1b}<");
         has(Format::Html, r">&lt;b&gt;&amp;&quot;%\\u{1b}<");
-        has(Format::Tikz, r"{{<}b{>}\&\symbol{34}\%\symbol{92}\symbol{92}u");
+        has(
+            Format::Tikz,
+            r"{{\ttfamily\upshape\symbol{60}}b{\ttfamily\upshape\symbol{62}}\&{\ttfamily\upshape\symbol{34}}\%{",
+        );
         has(Format::Dot, r#"<b>&amp;\"%\\\\u{1b}"#);
     }
 }
