@@ -181,6 +181,7 @@ fn answer_all<T>(
     options: &QueryOptions,
     read: impl Fn(&format::Record, T, &Budget) -> Read + Sync,
 ) -> Run {
+    options.check_format()?;
     let (query, stop) = (options.query(), Arc::new(AtomicBool::new(false)));
     let budget = query.limits().clone().stop_on(stop.clone());
     let query = query.budget(budget);
@@ -216,9 +217,10 @@ fn answer_all<T>(
         let place = |error: Error| line.place(error).in_file(origin.name());
         let warnings = catch_panic(|| origin.warnings_for(&line, sentence.as_ref().ok(), &query));
         let (warnings, query) = (warnings.unwrap_or_default(), query.clone().for_sentence(record.index));
+        let report = options.report(record.index);
         let write = |record: &mut Record, sentence: Result<Sentence>| {
             let heading = Heading { id, warnings: &warnings, shows_offsets: origin.shows_offsets };
-            line.write(record, options.format, heading, sentence.map_err(place).as_ref(), &query, &place)
+            line.write(record, &report, heading, sentence.map_err(place).as_ref(), &query, &place)
         };
         let written = catch_panic(|| write(record, sentence)).unwrap_or_else(|bug| {
             record.abandon();

@@ -6,7 +6,7 @@ use std::num::NonZeroUsize;
 use clap::{Args, ValueEnum};
 use serde::Serialize;
 
-use super::options::{BudgetOptions, GrammarOptions, ListingOptions};
+use super::options::{BudgetOptions, GrammarOptions, ListingOptions, TikzFlags};
 use super::{Run, Status, tell};
 use crate::draw::{Picture, visible};
 use crate::{Error, ErrorKind, Parse, Resource};
@@ -31,6 +31,8 @@ pub struct Arguments {
     format: Format,
     #[command(flatten)]
     budget: BudgetOptions,
+    #[command(flatten)]
+    tikz: TikzFlags,
 }
 
 #[derive(Clone, Copy, Default, ValueEnum)]
@@ -64,6 +66,7 @@ pub fn advise_on_generation(error: Error) -> Error {
 }
 
 pub fn run(arguments: Arguments) -> Run {
+    arguments.tikz.check(matches!(arguments.format, Format::Tikz))?;
     let budget = arguments.budget.budget();
     let grammar = arguments.grammar.load()?;
     let sentences = grammar.sentences(arguments.max_words.get(), &budget).map_err(advise_on_generation)?;
@@ -85,7 +88,9 @@ pub fn run(arguments: Arguments) -> Run {
                 writeln!(out, "{}", serde_json::to_string(&Record { id, parse }).map_err(io::Error::from)?)?
             }
             Format::Svg => out.write_all(Picture::new(words, parse)?.svg().as_bytes())?,
-            Format::Tikz => out.write_all(Picture::new(words, parse)?.tikz().as_bytes())?,
+            Format::Tikz => {
+                out.write_all(Picture::new(words, parse)?.tikz_with(&arguments.tikz.options())?.as_bytes())?
+            }
         }
     }
     out.flush()?;

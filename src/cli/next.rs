@@ -51,7 +51,9 @@ pub fn run(arguments: Arguments) -> Run {
                 write_prefix(&mut out, format, number, &words, &prefix, arguments.k.unwrap_or(usize::MAX))?
             }
             Err(error) => {
-                write_failure(&mut out, format, Id::Line(number), &error)?;
+                if format == Format::Json {
+                    write_failure(&mut out, Id::Line(number), &error)?;
+                }
                 tell(format_args!("error: {error}"));
                 status = Status::Failed;
             }

@@ -9,10 +9,11 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::input::EncodingOption;
 use super::warn;
+use crate::draw::TikzOptions;
 use crate::format::{GrammarReader, LoadedGrammar, Record};
 use crate::plumbing::read_entries;
 use crate::pregroup::Entry;
-use crate::report::Format;
+use crate::report::{Format, Report};
 use crate::tagger::Model;
 use crate::text::Encoding;
 use crate::{Budget, Engine, Error, Grammar, Query, Result, WarningKind};
@@ -201,6 +202,36 @@ pub struct QueryOptions {
     pub check: bool,
     #[command(flatten)]
     budget: BudgetOptions,
+    #[command(flatten)]
+    tikz: TikzFlags,
+    /// A line under the words, with an item for each word, or _ for none. Give it once for each sentence
+    #[arg(long, value_name = "LINE", help_heading = "With --format tikz", allow_hyphen_values = true)]
+    gloss: Vec<String>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "With --format tikz")]
+pub struct TikzFlags {
+    /// Scale down a picture that is wider than this, as in 12cm or '\linewidth'
+    #[arg(long, value_name = "LENGTH", value_parser = |length: &str| TikzOptions::new().width(length))]
+    tikz_width: Option<TikzOptions>,
+    /// Set types as they are written, with no Greek letters or subscripts
+    #[arg(long)]
+    tikz_verbatim: bool,
+}
+
+impl TikzFlags {
+    /// Fails if one is given for another format.
+    pub fn check(&self, is_tikz: bool) -> Result<()> {
+        if !is_tikz && (self.tikz_width.is_some() || self.tikz_verbatim) {
+            return Err(Error::input("--tikz-width and --tikz-verbatim need --format tikz"));
+        }
+        Ok(())
+    }
+
+    pub fn options(&self) -> TikzOptions {
+        self.tikz_width.clone().unwrap_or_default().verbatim(self.tikz_verbatim)
+    }
 }
 
 fn engines() -> impl TypedValueParser<Value = Engine> {
@@ -208,6 +239,20 @@ fn engines() -> impl TypedValueParser<Value = Engine> {
 }
 
 impl QueryOptions {
+    /// Fails if a flag is for another format.
+    pub fn check_format(&self) -> Result<()> {
+        if self.format != Format::Tikz && !self.gloss.is_empty() {
+            return Err(Error::input("--gloss needs --format tikz"));
+        }
+        self.tikz.check(self.format == Format::Tikz)
+    }
+
+    /// How the sentence at `index` is written.
+    pub fn report(&self, index: usize) -> Report {
+        let gloss = self.gloss.get(index).map(|line| line.split_whitespace());
+        Report::new(self.format).tikz(gloss.into_iter().fold(self.tikz.options(), TikzOptions::gloss))
+    }
+
     pub fn query(&self) -> Query {
         type Ask = fn(Query) -> Query;
         let asked: [(bool, Ask); 6] = [

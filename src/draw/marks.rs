@@ -1,14 +1,23 @@
 //! What a page adds to the parts of a picture.
 
-/// How one word, wire or node stands among all parses.
+/// How one wire or node stands among all parses.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Mark {
     /// From 0 for the faintest line to 1 for the darkest, if it is known.
     pub strength: Option<f64>,
     /// Whether the best parse lacks it.
     pub changed: bool,
-    /// The text of its tooltip.
-    pub title: String,
+    pub title: Title,
+}
+
+/// What a line says when it is pointed at.
+#[derive(Clone, Debug, Default)]
+pub(crate) enum Title {
+    #[default]
+    None,
+    Text(String),
+    /// Figures with no space among them, from which the page's script makes the text.
+    Code(String),
 }
 
 /// A word that the reader can point at.
@@ -16,8 +25,8 @@ pub(crate) struct Mark {
 pub(crate) struct Handle {
     /// Its position in the sentence.
     pub position: usize,
-    /// Its type in this parse.
-    pub ty: String,
+    /// Its type in this parse, unless that is its likeliest.
+    pub ty: Option<String>,
     /// Whether it has another type in the best parse.
     pub changed: bool,
 }

@@ -29,7 +29,7 @@ mod tree;
 
 use diagram::{Column, Diagram};
 pub use dot::dot;
-pub(crate) use marks::{Handle, Mark, Marks};
+pub(crate) use marks::{Handle, Mark, Marks, Title};
 pub(crate) use svg::escaped;
 pub use tikz::TikzOptions;
 use tree::Outline;
@@ -144,6 +144,8 @@ impl Picture {
     }
 
     /// A standalone SVG document, on one line.
+    ///
+    /// It is black on white. Within a page, a style sheet may set its `color`, the `fill` of the class `paper`, and its size.
     pub fn svg(&self) -> String {
         svg(std::slice::from_ref(self))
     }
@@ -153,10 +155,11 @@ impl Picture {
         svg::figure(self, marks)
     }
 
-    /// For each wire of a diagram, the column that it is in.
-    pub(crate) fn wire_columns(&self) -> Vec<usize> {
+    /// For each wire of a diagram, the column that it is in, and its simple type or literal.
+    pub(crate) fn wires(&self) -> Vec<(usize, &str)> {
         let Layout::Diagram(diagram) = &self.layout else { return Vec::new() };
-        diagram.words.iter().enumerate().flat_map(|(column, word)| word.wires.clone().map(move |_| column)).collect()
+        let columns = diagram.words.iter().enumerate().flat_map(|(at, word)| word.wires.clone().map(move |_| at));
+        columns.zip(diagram.wires.iter().map(|wire| wire.text.as_str())).collect()
     }
 
     /// A `tikzpicture` environment, which needs no TikZ library. One too large for TeX's lengths is scaled down.

@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use serde::Serialize;
 
 use super::pictures::{lambek_label, pregroup_label};
-use super::{Format, Heading, Id, write_prefix};
+use super::{Format, Heading, Id, Report, write_prefix};
 use crate::__private::Trace;
 use crate::format::Record;
 use crate::plumbing::{read_id, trace_lambek, trace_pregroup, trace_rules};
@@ -25,7 +25,7 @@ pub fn write_record(
     let id = sentence.is_lattice().then(|| read_id(&record.text)).flatten();
     let heading = Heading { id: id.as_deref().map_or(Id::Line(1), Id::Given), warnings, shows_offsets };
     out.write_all(opening.as_bytes())?;
-    let accepted = record.write(out, format, heading, Ok(sentence), query, &|error| error)?;
+    let accepted = record.write(out, &Report::new(format), heading, Ok(sentence), query, &|error| error)?;
     out.write_all(closing.as_bytes()).map(|()| accepted)
 }
 

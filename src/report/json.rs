@@ -47,7 +47,8 @@ impl<'a> Object<'a> {
     }
 }
 
-pub(super) fn write_failure(out: &mut dyn Write, id: Id<'_>, error: &Error) -> io::Result<()> {
+#[cfg(feature = "cli")]
+pub(crate) fn write_failure(out: &mut dyn Write, id: Id<'_>, error: &Error) -> io::Result<()> {
     Object::open(out, id)?.fail(error)
 }
 

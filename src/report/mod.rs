@@ -12,9 +12,12 @@ mod text;
 
 use std::io::{self, Write};
 
+#[cfg(feature = "cli")]
+pub(crate) use json::write_failure;
 pub(crate) use prefix::write_prefix;
 use serde_json::value::RawValue;
 
+use crate::draw::TikzOptions;
 use crate::format::Record;
 use crate::pregroup::{CompositionTable, Reduction};
 use crate::{Engine, Error, Query, Result, Sentence, Warning};
@@ -109,19 +112,59 @@ pub fn write(
     sentence: &Sentence,
     query: &Query,
 ) -> io::Result<Result<bool>> {
-    let (opening, closing) = format.frame();
-    out.write_all(opening.as_bytes())?;
-    let heading = Heading { id: Id::Line(id), warnings: &sentence.warnings_for(query), shows_offsets: false };
-    let accepted = Record::default().write(out, format, heading, Ok(sentence), query, &|error| error)?;
-    out.write_all(closing.as_bytes()).map(|()| accepted)
+    Report::new(format).write(out, id, sentence, query)
 }
 
-/// Writes the record of an input that is no sentence.
-pub(crate) fn write_failure(out: &mut dyn Write, format: Format, id: Id<'_>, error: &Error) -> io::Result<()> {
-    match format {
-        Format::Json => json::write_failure(out, id, error),
-        Format::Html => html::write_failure(out, id, error),
-        _ => Ok(()),
+/// A format, with what more than a sentence it may show.
+///
+/// ```
+/// use underlink::report::{Format, Report};
+/// use underlink::{Grammar, Query};
+///
+/// let (text, mut page) = ("Ann  runs", Vec::new());
+/// let sentence = Grammar::read("Ann : n\nruns : n.r s", "pg")?.sentence(text)?;
+/// assert!(Report::new(Format::Html).text(text).write(&mut page, 1, &sentence, &Query::new())??);
+/// # Ok::<(), underlink::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Report {
+    format: Format,
+    text: String,
+    tikz: TikzOptions,
+}
+
+impl Report {
+    /// As [`write()`] has it.
+    pub fn new(format: Format) -> Self {
+        Self { format, ..Self::default() }
+    }
+
+    /// The sentence as it was typed. A page has it as its heading, and CoNLL-U as its `# text`.
+    #[must_use]
+    pub fn text(self, text: impl Into<String>) -> Self {
+        Self { text: text.into(), ..self }
+    }
+
+    /// How [`Format::Tikz`] is set.
+    #[must_use]
+    pub fn tikz(self, tikz: TikzOptions) -> Self {
+        Self { tikz, ..self }
+    }
+
+    /// See [`write()`].
+    pub fn write(
+        &self,
+        out: &mut dyn Write,
+        id: usize,
+        sentence: &Sentence,
+        query: &Query,
+    ) -> io::Result<Result<bool>> {
+        let (opening, closing) = self.format.frame();
+        out.write_all(opening.as_bytes())?;
+        let heading = Heading { id: Id::Line(id), warnings: &sentence.warnings_for(query), shows_offsets: false };
+        let record = Record::raw(0, self.text.clone());
+        let accepted = record.write(out, self, heading, Ok(sentence), query, &|error| error)?;
+        out.write_all(closing.as_bytes()).map(|()| accepted)
     }
 }
 
@@ -131,19 +174,19 @@ impl Record {
     pub(crate) fn write(
         &self,
         out: &mut dyn Write,
-        format: Format,
+        report: &Report,
         heading: Heading<'_>,
         sentence: Result<&Sentence, &Error>,
         query: &Query,
         place: &dyn Fn(Error) -> Error,
     ) -> io::Result<Result<bool>> {
-        match (format, sentence) {
+        match (report.format, sentence) {
             (Format::Json, _) => self.write_json(out, heading, sentence, query, place),
             (Format::Conllu, _) => self.write_conllu(out, heading, sentence, query, place),
-            (_, Err(error)) => write_failure(out, format, heading.id, error).map(|()| Err(error.clone())),
-            (Format::Html, Ok(sentence)) => html::write(out, heading.id, sentence, query, place),
+            (Format::Html, _) => self.write_html(out, heading.id, sentence, query, place),
+            (_, Err(error)) => Ok(Err(error.clone())),
             (Format::Text, Ok(sentence)) => Ok(text::write(out, sentence, query)?.map_err(place)),
-            (_, Ok(sentence)) => Ok(pictures::write(out, format, sentence, query)?.map_err(place)),
+            (_, Ok(sentence)) => Ok(pictures::write(out, report, sentence, query)?.map_err(place)),
         }
     }
 }

@@ -2,8 +2,8 @@
 
 use std::io::{self, Write};
 
-use super::Format;
 use super::text::caption;
+use super::{Format, Report};
 use crate::draw::{Picture, dot, svg, visible};
 use crate::forest::Forest;
 use crate::formalism::Meter;
@@ -16,13 +16,13 @@ pub(super) const MOST_PICTURES: usize = 1000;
 
 pub(super) fn write(
     out: &mut dyn Write,
-    format: Format,
+    report: &Report,
     sentence: &Sentence,
     query: &Query,
 ) -> io::Result<Result<bool>> {
     /// A writer may copy all that it is given at once.
     const CHUNK: usize = 1 << 16;
-    match document(format, sentence, query) {
+    match document(report, sentence, query) {
         Ok((text, accepted)) => {
             text.as_bytes().chunks(CHUNK).try_for_each(|chunk| out.write_all(chunk))?;
             Ok(Ok(accepted))
@@ -31,11 +31,11 @@ pub(super) fn write(
     }
 }
 
-fn document(format: Format, sentence: &Sentence, query: &Query) -> Result<(String, bool)> {
+fn document(Report { format, tikz, .. }: &Report, sentence: &Sentence, query: &Query) -> Result<(String, bool)> {
     if query.wants_sums() {
         return Err(Error::unsupported("a picture shows parses alone; ask for counts and sums as text or JSON"));
     }
-    if format == Format::Dot {
+    if *format == Format::Dot {
         return forest(sentence, query);
     }
     let meter = query.start();
@@ -56,7 +56,7 @@ fn document(format: Format, sentence: &Sentence, query: &Query) -> Result<(Strin
         });
     }
     let text = match (format, answer.accepted) {
-        (Format::Tikz, true) => pictures.iter().map(Picture::tikz).collect(),
+        (Format::Tikz, true) => pictures.iter().map(|picture| picture.tikz_with(tikz)).collect::<Result<_>>()?,
         (Format::Tikz, false) => format!("% no parse: {}\n", visible(&words.join(" "))),
         (_, true) => svg(&pictures),
         (_, false) => Picture::words(words).caption("no parse").svg(),

@@ -71,10 +71,8 @@ fn a_silent_word_is_drawn_in_brackets() {
 #[test]
 fn on_a_page_each_word_shows_its_own_types() {
     let page = render(Format::Html, &Query::new());
-    for (position, ty) in [(0, "n"), (5, "n.r s v.l"), (2, "v")] {
-        assert!(page.contains(&format!(r#"data-word="{position}" data-type="{ty}""#)), "{ty}");
-        assert!(page.contains(&format!(r#"data-word="{position}" hidden><tr><td>{ty}</td><td>100%"#)), "{ty}");
-    }
+    assert!(page.contains(r#"data-word="5">[C]<"#));
+    assert!(page.contains("<template>n\t100\n\nv\t100\n\n\nn.r s v.l\t100</template>"));
     assert!(page.contains("sleeps: line 3, then the metarule on line 4"));
 }
 

@@ -1,4 +1,4 @@
-//! A sentence with no parse: its unknown words, its cures, and the pieces that do parse.
+//! A sentence with no parse: its unknown words, the reason, its cures, and the pieces that do parse.
 
 use std::fmt::Write;
 
@@ -14,6 +14,7 @@ pub(super) fn describe(words: &[String], why: Option<&Why>) -> String {
         let near = if near.is_empty() { String::new() } else { format!(" Did you mean {}?", near.join(" or ")) };
         let _ = writeln!(html, r#"<p class="unknown">Unknown word: <b>{}</b>.{near}</p>"#, text(&unknown.word));
     }
+    why.reason.iter().for_each(|reason| _ = writeln!(html, r#"<p class="reason">{}</p>"#, text(reason)));
     for cure in &why.cures {
         let _ = writeln!(html, r#"<p class="cure">Cure: {}</p>"#, text(&cure.message));
     }
@@ -29,7 +30,7 @@ pub(super) fn describe(words: &[String], why: Option<&Why>) -> String {
             Err(_) => format!("<p><b>{}</b></p>", text(&words.join(" "))),
         };
         let leftover = text(&piece.leftover);
-        let _ = writeln!(html, "<figure>{shown}<figcaption>⇒ <code>{leftover}</code></figcaption></figure>");
+        let _ = writeln!(html, "<figure><div>{shown}</div><figcaption>⇒ <code>{leftover}</code></figcaption></figure>");
     }
     html + "</div>\n"
 }

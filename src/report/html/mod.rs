@@ -1,12 +1,14 @@
 //! Answers as one page that makes no request. A sentence is a section, so a run streams.
 //!
-//! Everything is drawn here. The script only chooses which parse shows, and places a word's types beside it.
+//! Everything is drawn here, so the page reads with no script. That chooses which parse shows, zooms, and makes the
+//! index and the tooltips. A corpus has thousands of sections, so each holds no more than it must.
 
 mod failure;
 mod figure;
 mod parts;
 mod shares;
 
+use std::collections::BTreeSet;
 use std::fmt::Write as _;
 use std::io::{self, Write};
 
@@ -17,6 +19,8 @@ use super::Id;
 use super::pictures::MOST_PICTURES;
 use crate::draw::{escaped, visible};
 use crate::formalism::Listing;
+use crate::format::Record;
+use crate::text::offsets;
 use crate::{Answer, Error, Parse, Query, Result, Sentence};
 
 pub(super) const OPENING: &str = concat!(
@@ -28,42 +32,57 @@ pub(super) const OPENING: &str = concat!(
     include_str!("page.css"),
     "</style>\n<script>\n",
     include_str!("page.js"),
-    "</script>\n</head>\n<body>\n<main>\n",
+    "</script>\n<noscript><style>figure[hidden] { display: block !important; } form { display: none; }</style></noscript>\n",
+    "</head>\n<body>\n",
+    include_str!("key.html"),
+    "<main>\n",
 );
 
-pub(super) const CLOSING: &str = "</main>\n<footer>A fainter wire is less likely over all parses. \
-    <span class=\"changed\">Colour and dashes</span> mark what the best parse lacks. Point at a word for its types. \
-    Tab moves to the parses and then to the words, and the arrow keys step through either.</footer>\n</body>\n</html>\n";
+pub(super) const CLOSING: &str = "</main>\n</body>\n</html>\n";
 
 /// Users' text, as content or in an attribute.
 fn text(text: &str) -> String {
     escaped(&visible(text))
 }
 
-pub(super) fn write(
-    out: &mut dyn Write,
-    id: Id<'_>,
-    sentence: &Sentence,
-    query: &Query,
-    place: &dyn Fn(Error) -> Error,
-) -> io::Result<Result<bool>> {
-    let mut body = String::new();
-    for warning in sentence.warnings_for(query) {
-        let _ = writeln!(body, r#"<p class="warning">Warning: {}</p>"#, text(warning.cause()));
+impl Record {
+    /// Writes the section of the sentence that was made of this record, or of the failure to make one.
+    pub(super) fn write_html(
+        &self,
+        out: &mut dyn Write,
+        id: Id<'_>,
+        sentence: Result<&Sentence, &Error>,
+        query: &Query,
+        place: &dyn Fn(Error) -> Error,
+    ) -> io::Result<Result<bool>> {
+        let mut body = String::new();
+        for warning in sentence.iter().flat_map(|sentence| sentence.warnings_for(query)) {
+            let _ = writeln!(body, r#"<p class="warning">Warning: {}</p>"#, text(warning.cause()));
+        }
+        let described = |sentence| describe(&mut body, sentence, query).map_err(place);
+        let accepted = sentence.map_err(Error::clone).and_then(described);
+        section(out, id, &self.title(sentence.ok()), &body, accepted.as_ref().err())?;
+        Ok(accepted)
     }
-    let accepted = describe(&mut body, sentence, query).map_err(place);
-    section(out, id, sentence.words(), &body, accepted.as_ref().err())?;
-    Ok(accepted)
+
+    /// The sentence as it was typed, so that a search finds it; or its words, if it came as JSON.
+    fn title(&self, sentence: Option<&Sentence>) -> String {
+        let (typed, words) = (self.text.trim(), sentence.map_or(&[][..], Sentence::words));
+        if sentence.is_some_and(Sentence::is_lattice) {
+            "(a word lattice)".into()
+        } else if typed.is_empty() || (typed.starts_with('{') && offsets(typed, words).is_none()) {
+            words.join(" ")
+        } else {
+            Vec::from_iter(typed.split_whitespace()).join(" ")
+        }
+    }
 }
 
-pub(super) fn write_failure(out: &mut dyn Write, id: Id<'_>, error: &Error) -> io::Result<()> {
-    section(out, id, &[], "", Some(error))
-}
-
-fn section(out: &mut dyn Write, id: Id<'_>, words: &[String], body: &str, error: Option<&Error>) -> io::Result<()> {
+fn section(out: &mut dyn Write, id: Id<'_>, title: &str, body: &str, error: Option<&Error>) -> io::Result<()> {
     let id = id.text();
-    writeln!(out, r#"<section><h2><span class="id">{}</span> <bdi>{}</bdi></h2>"#, text(&id), text(&words.join(" ")))?;
-    out.write_all(body.as_bytes())?;
+    let anchor = id.replace(|c: char| !c.is_alphanumeric() && !"-_.".contains(c), "-");
+    let (id, title) = (text(&id), text(title));
+    writeln!(out, r##"<section id="{anchor}"><h2><a href="#{anchor}">{id}</a> <bdi>{title}</bdi></h2>{body}"##)?;
     error.iter().try_for_each(|error| writeln!(out, r#"<p class="error">Error: {}</p>"#, text(&error.to_string())))?;
     writeln!(out, "</section>")
 }
@@ -87,24 +106,28 @@ fn describe(body: &mut String, sentence: &Sentence, query: &Query) -> Result<boo
         Some(_) if is_sample => sentence.parse(&query.after(meter.elapsed()).only(Listing::Best(1)))?.parses.next(),
         first => first.cloned(),
     };
-    let (best, mut figures) = (best.transpose()?, Vec::new());
+    let (best, mut figures, mut shown) = (best.transpose()?, Vec::new(), BTreeSet::new());
     if let Some(best) = &best {
         let best = parts::Parts::new(sentence, best, query)?;
         for parse in parses.by_ref().take(MOST_PICTURES) {
             let parse = parse?;
-            let figure = Figure::new(&parse, &parts::Parts::new(sentence, &parse, query)?, &best, &shares);
+            let parts = parts::Parts::new(sentence, &parse, query)?;
+            let figure = Figure::new(&parse, &parts, &best, &shares);
+            shown.extend(parts.types);
             // The section is copied twice before it is written.
             meter.charge(3 * (figure.svg.len() + figure.notes.len()))?;
             figures.push(figure);
         }
     }
-    facts.insert(0, listed(&figures, is_sample));
+    facts.splice(..0, listed(&figures, is_sample));
     if parses.next().transpose()?.is_some() {
         facts.push(format!("There are more, but a page shows at most {MOST_PICTURES}"));
     }
-    let _ = writeln!(body, r#"<p class="facts">{}.</p>"#, facts.join(". "));
+    if !facts.is_empty() {
+        let _ = writeln!(body, r#"<p class="facts">{}.</p>"#, facts.join(". "));
+    }
     *body += &stepper(&figures);
-    *body += &shares.tooltips();
+    *body += &shares.tooltips(&shown, query);
     Ok(true)
 }
 
@@ -118,40 +141,33 @@ fn asked_for(answer: &Answer<'_, Parse>) -> Vec<String> {
     facts.into_iter().flatten().collect()
 }
 
-/// What the figures are, and how much of the probability they hold.
-fn listed(figures: &[Figure], is_sample: bool) -> String {
+/// What the figures are, and how much of the probability they hold. The best parse alone says that itself.
+fn listed(figures: &[Figure], is_sample: bool) -> Option<String> {
     let what = match figures.len() {
-        0 => return "Accepted".into(),
-        1 if is_sample => return "1 draw".into(),
-        draws if is_sample => return format!("{draws} draws"),
-        1 => "The best parse".into(),
+        0 => return Some("Accepted".into()),
+        1 if is_sample => return Some("1 draw".into()),
+        draws if is_sample => return Some(format!("{draws} draws")),
+        1 => return None,
         k => format!("The {k} best parses"),
     };
-    match figures.iter().map(|figure| figure.log_probability.map(f64::exp)).sum::<Option<f64>>() {
+    Some(match figures.iter().map(|figure| figure.log_probability.map(f64::exp)).sum::<Option<f64>>() {
         Some(share) if share > 1.0 - 1e-9 => format!("{what}, with all of the probability"),
         Some(share) => format!("{what}, with {} of the probability. A greater k lists more", percent(share.ln())),
         None => what,
-    }
+    })
 }
 
-/// A radio button for each figure. The first one shows.
+/// The figures, of which the first shows, after a radio button for each if there are several.
 fn stepper(figures: &[Figure]) -> String {
-    let (mut buttons, mut stage, mut notes) = (String::new(), String::new(), String::new());
-    for (figure, rank) in figures.iter().zip(1..) {
+    let (mut buttons, mut shown) = (String::new(), String::new());
+    for (Figure { size, svg, notes, .. }, rank) in figures.iter().zip(1..) {
         let (checked, hidden) = if rank == 1 { (" checked", "") } else { ("", " hidden") };
-        let (size, value) = (&figure.size, rank - 1);
-        let _ = writeln!(
-            buttons,
-            r#"<label><input type="radio" name="parse" value="{value}"{checked}><b>{rank}</b> {size}</label>"#
-        );
-        let _ = writeln!(stage, "<div{hidden}>{}</div>", figure.svg);
-        let _ = writeln!(notes, "<div{hidden}>{}</div>", figure.notes);
+        let _ = writeln!(buttons, r#"<label><input type="radio" name="parse"{checked}><b>{rank}</b> {size}</label>"#);
+        let rank = if figures.len() > 1 { format!("#{rank} ") } else { String::new() };
+        let _ = writeln!(shown, "<figure{hidden}><div>{svg}</div><figcaption>{rank}{notes}</figcaption></figure>");
     }
-    let buttons = format!(r#"<form role="radiogroup" aria-label="Parses" autocomplete="off">{buttons}</form>"#);
-    let shown = format!(r#"<div class="stage">{stage}</div><div class="notes" aria-live="polite">{notes}</div>"#);
-    match figures.len() {
-        0 => String::new(),
-        1 => shown,
-        _ => buttons + &shown,
+    if figures.len() < 2 {
+        return shown;
     }
+    format!(r#"<form role="radiogroup" aria-label="Parses" autocomplete="off">{buttons}</form>{shown}"#)
 }

@@ -1,4 +1,4 @@
-//! A parse as a bag of parts, by which it is compared with another and looked up in the marginals.
+//! A parse as its wires or nodes, by which it is compared with another and looked up in the marginals.
 
 use std::collections::BTreeMap;
 
@@ -25,6 +25,25 @@ pub(super) enum Part {
     Constituent(String, Cover),
 }
 
+/// The position of a proof net's goal, which is no word.
+pub(super) const GOAL: usize = usize::MAX;
+
+/// Where a wire meets a word's type.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct End {
+    pub word: usize,
+    pub simple: String,
+    /// From 1, among the word's simple types of that name, if it has several.
+    pub nth: Option<usize>,
+}
+
+/// What one line of a picture stands for. The marginals know only its part, and the ends tell apart the wires of a part.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Line {
+    pub part: Part,
+    pub ends: Vec<End>,
+}
+
 pub(super) struct Parts<'a> {
     /// The written words.
     pub words: &'a [String],
@@ -35,10 +54,12 @@ pub(super) struct Parts<'a> {
     pub picture: Picture,
     /// For each column of a diagram, its first word and its type.
     pub types: Vec<(usize, String)>,
-    /// Each part, after the wire or the node that draws it.
-    pub drawn: Vec<(usize, Part)>,
+    /// Each line, after the wire or the node that draws it.
+    pub drawn: Vec<(usize, Line)>,
     /// How often each part occurs.
-    pub bag: BTreeMap<Part, usize>,
+    bag: BTreeMap<Part, usize>,
+    /// For each written word, its rank from 1 among those that are spelt alike, if there are others.
+    ranks: Vec<Option<usize>>,
 }
 
 impl<'a> Parts<'a> {
@@ -58,12 +79,12 @@ impl<'a> Parts<'a> {
         };
         let drawn = match parse {
             Parse::Tree(tree) => constituents(tree),
-            _ => wires(&picture.wire_columns(), &types, links),
+            _ => wires(&picture.wires(), &types, links),
         };
         let mut bag = BTreeMap::new();
-        drawn.iter().for_each(|(_, part)| *bag.entry(part.clone()).or_insert(0) += 1);
+        drawn.iter().for_each(|(_, line)| *bag.entry(line.part.clone()).or_insert(0) += 1);
         let columns = types.iter().map(|(position, _)| *position).zip(0..).collect();
-        Ok(Self { words, names, columns, picture, types, drawn, bag })
+        Ok(Self { words, names, columns, picture, types, drawn, bag, ranks: ranks(words) })
     }
 
     pub fn count(&self, part: &Part) -> usize {
@@ -75,9 +96,31 @@ impl<'a> Parts<'a> {
         self.columns.get(&word).map(|&column| self.types[column].1.as_str())
     }
 
-    /// The word or phrase at a position.
-    pub fn word(&self, at: usize) -> &str {
-        self.names.get(&at).copied().or(self.words.get(at).map(String::as_str)).unwrap_or_default()
+    pub fn column(&self, word: usize) -> Option<usize> {
+        self.columns.get(&word).copied()
+    }
+
+    /// The lines, as they are compared with those of `other`. Where a word has another type there, its simple types
+    /// are known by their names alone.
+    pub fn lines_against(&self, other: &Self) -> Vec<Line> {
+        let mut lines = Vec::from_iter(self.drawn.iter().map(|(_, line)| line.clone()));
+        let ends = lines.iter_mut().flat_map(|line| &mut line.ends);
+        ends.filter(|end| self.type_at(end.word) != other.type_at(end.word)).for_each(|end| end.nth = None);
+        lines
+    }
+
+    /// The word or phrase at a position, by a name that no other has: the second "of" is `of₂`.
+    pub fn word(&self, at: usize) -> String {
+        let name = self.names.get(&at).copied().or(self.words.get(at).map(String::as_str)).unwrap_or_default();
+        match at.checked_sub(self.words.len()) {
+            None => {
+                let rank = self.ranks[at].map(|rank| rank.to_string()).unwrap_or_default();
+                let lowered = rank.bytes().filter_map(|digit| char::from_u32('₀' as u32 + u32::from(digit - b'0')));
+                name.chars().chain(lowered).collect()
+            }
+            Some(gap) if gap < self.words.len() => format!("[{name} before {}]", self.word(gap)),
+            Some(_) => format!("[{name} at the end]"),
+        }
     }
 
     /// A part in words, as plain text.
@@ -106,18 +149,36 @@ fn positions(words: &[String], parse: &pregroup::Parse) -> impl Iterator<Item = 
     })
 }
 
-/// The cups, by their right ends, and the free wires. The goal of a proof net is a last column with no word.
-fn wires(columns: &[usize], types: &[(usize, String)], links: &[(usize, usize)]) -> Vec<(usize, Part)> {
-    let word = |wire: usize| types.get(*columns.get(wire)?).map(|(first, _)| *first);
-    let mut parts: Vec<_> = (0..columns.len()).map(|wire| word(wire).map(Part::Output)).collect();
-    for &(left, right) in links {
-        let output = parts[left].take();
-        parts[right] = word(left).zip(word(right)).map(|(left, right)| Part::Link(left, right)).or(output);
-    }
-    parts.into_iter().enumerate().filter_map(|(wire, part)| Some((wire, part?))).collect()
+/// For each item its rank from 1 among those equal to it, if there are others.
+fn ranks<T: Ord>(items: &[T]) -> Vec<Option<usize>> {
+    let mut counts = BTreeMap::new();
+    let ranks =
+        Vec::from_iter(items.iter().map(|item| *counts.entry(item).and_modify(|count| *count += 1).or_insert(1)));
+    items.iter().zip(ranks).map(|(item, rank)| (counts[item] > 1).then_some(rank)).collect()
 }
 
-fn constituents(tree: &Tree) -> Vec<(usize, Part)> {
+/// The cups, by their right ends, and the free wires. The goal of a proof net is a last column with no word.
+fn wires(wires: &[(usize, &str)], types: &[(usize, String)], links: &[(usize, usize)]) -> Vec<(usize, Line)> {
+    let end = |(&(column, simple), nth): (&(usize, &str), _)| {
+        vec![End { word: types.get(column).map_or(GOAL, |(first, _)| *first), simple: simple.into(), nth }]
+    };
+    let mut ends = Vec::from_iter(wires.iter().zip(ranks(wires)).map(end));
+    for &(left, right) in links {
+        let left = std::mem::take(&mut ends[left]);
+        ends[right].splice(..0, left);
+    }
+    let line = |(wire, ends): (usize, Vec<End>)| {
+        let part = match ends[..] {
+            [] | [End { word: GOAL, .. }, ..] => return None,
+            [ref only] | [ref only, End { word: GOAL, .. }] => Part::Output(only.word),
+            [ref left, ref right, ..] => Part::Link(left.word, right.word),
+        };
+        Some((wire, Line { part, ends }))
+    };
+    ends.into_iter().enumerate().filter_map(line).collect()
+}
+
+fn constituents(tree: &Tree) -> Vec<(usize, Line)> {
     let mut covers: Vec<Cover> = Vec::new();
     for node in &tree.nodes {
         let runs = node.children.iter().flat_map(|child| match child {
@@ -129,7 +190,7 @@ fn constituents(tree: &Tree) -> Vec<(usize, Part)> {
     tree.nodes
         .iter()
         .zip(covers)
-        .map(|(node, cover)| Part::Constituent(node.label.clone(), cover))
+        .map(|(node, cover)| Line { part: Part::Constituent(node.label.clone(), cover), ends: Vec::new() })
         .enumerate()
         .collect()
 }

@@ -1,6 +1,6 @@
 //! The probabilities on a page, which are over all parses and not just those that it lists.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::f64::consts::LN_10;
 use std::fmt::Write;
 
@@ -9,8 +9,10 @@ use super::text;
 use crate::plumbing::Frame;
 use crate::{Query, Result, Sentence};
 
-/// The types of a word that its tooltip lists, besides the one in the parse that shows.
+/// The types of a word that its tooltip lists, besides those that it has in the listed parses.
 const MOST_TYPES: usize = 8;
+/// A less likely type is only counted, unless the query asks for marginals.
+const RARE: f64 = 0.001;
 
 /// The default knows nothing.
 #[derive(Default)]
@@ -75,22 +77,26 @@ impl<'a> Shares<'a> {
         self.expected.get(part).map(|expected| expected.max(0.0))
     }
 
-    /// For each word, a hidden table of its types.
-    pub fn tooltips(&self) -> String {
-        let mut html = String::new();
-        for (word, types) in self.types.iter().enumerate().filter(|(_, types)| !types.is_empty()) {
-            let _ = write!(html, r#"<table class="types" role="tooltip" data-word="{word}" hidden>"#);
+    pub fn likeliest(&self, word: usize) -> Option<&str> {
+        Some(&self.types.get(word)?.first()?.0)
+    }
+
+    /// For the script, a line for each word. Between tabs it has types, each before its percentage, and then the number
+    /// of other types if there are any. `shown` has the words' types in the listed parses.
+    pub fn tooltips(&self, shown: &BTreeSet<(usize, String)>, query: &Query) -> String {
+        let least = if query.wants_marginals() { 0.0 } else { RARE };
+        let mut lines = String::new();
+        for (word, types) in self.types.iter().enumerate() {
+            let mut fields = Vec::new();
             for (rank, (ty, p)) in types.iter().enumerate() {
-                let (class, ty) = (if rank < MOST_TYPES { "" } else { r#" class="rare""# }, text(ty));
-                let _ = write!(html, "<tr{class}><td>{ty}</td><td>{}</td></tr>", percent(p.ln()));
+                if rank == 0 || (rank < MOST_TYPES && *p >= least) || shown.contains(&(word, ty.clone())) {
+                    fields.push(format!("{}\t{}", text(ty), percent(p.ln()).trim_end_matches('%')));
+                }
             }
-            if types.len() > MOST_TYPES {
-                let _ =
-                    write!(html, r#"<tfoot><tr><td colspan="2">the likeliest of {}</td></tr></tfoot>"#, types.len());
-            }
-            html += "</table>\n";
+            fields.extend((fields.len() < types.len()).then(|| (types.len() - fields.len()).to_string()));
+            let _ = writeln!(lines, "{}", fields.join("\t"));
         }
-        html
+        format!("<template>{}</template>", lines.trim_end_matches('\n'))
     }
 }
 
@@ -125,5 +131,5 @@ pub(super) fn number(ln: f64) -> String {
 
 /// A probability, from its logarithm. Only a certainty is 100%.
 pub(super) fn percent(ln: f64) -> String {
-    if (-5.1e-4..-1e-9).contains(&ln) { "&gt;99.9%".into() } else { number(ln + 2.0 * LN_10) + "%" }
+    if (-5.1e-4..-1e-9).contains(&ln) { ">99.9%".into() } else { number(ln + 2.0 * LN_10) + "%" }
 }
