@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use pyo3::prelude::*;
 use underlink::format::Record;
-use underlink::report::{self, Format};
+use underlink::report::{Format, Report};
 use underlink::{Budget, Error, ErrorKind, Marginals, Query, Result, Sentence, Warning, Why};
 
 use crate::error::{Outcome, exception};
@@ -146,9 +146,10 @@ impl Answer {
 #[pyfunction]
 pub fn page(py: Python<'_>, answer: &Answer, seconds: u64) -> Outcome<Option<String>> {
     let Some((sentence, query, memory)) = answer.asked.as_deref() else { return Ok(None) };
+    let report = Report::new(Format::Html).text(answer.listing.with_record(|record| record.text.clone()));
     work::once(py, &Budget::default().memory(*memory).timeout(Duration::from_secs(seconds)), |budget| {
         let mut page = Vec::new();
-        let written = report::write(&mut page, Format::Html, 1, sentence, &query.clone().budget(budget.clone()))?;
+        let written = report.write(&mut page, 1, sentence, &query.clone().budget(budget.clone()))?;
         Ok(written.is_ok().then(|| String::from_utf8_lossy(&page).into_owned()))
     })
 }

@@ -14,7 +14,7 @@ use underlink::corpus::Evaluation;
 use underlink::format::{LatticeRecord, Lattices, Layout, Record, read_tagged};
 use underlink::learn::{Em, Estimation, Observation};
 use underlink::pregroup::{Dictionary, Survey};
-use underlink::report::Format;
+use underlink::report::{Format, Report};
 use underlink::tagger::Model;
 use underlink::text::Lines;
 use underlink::{Budget, Error, Grammar, Query, Result, Sentence, Warning, lambek};
@@ -23,6 +23,7 @@ use crate::answer::{Answer, json};
 use crate::error::{Outcome, bad_input, unsupported, warn};
 use crate::lattices::LatticeOptions;
 use crate::parses::Parses;
+use crate::picture::Tikz;
 use crate::prefix::Prefix;
 use crate::source::Source;
 use crate::tokens::{Matcher, Vocabulary};
@@ -325,7 +326,7 @@ impl Job {
         })
     }
 
-    fn report(&self, sentence: &Bound<'_, PyAny>, format: &str) -> Outcome<String> {
+    fn report(&self, sentence: &Bound<'_, PyAny>, format: &str, tikz: Tikz) -> Outcome<String> {
         let format = match format {
             "text" => Format::Text,
             "json" => Format::Json,
@@ -336,9 +337,11 @@ impl Job {
             "conllu" => Format::Conllu,
             _ => return Err(bad_input("the format must be text, json, conllu, html, svg, tikz or dot").into()),
         };
+        let heading = sentence.extract::<String>().ok().filter(|_| format == Format::Html);
+        let report = Report::new(format).text(heading.unwrap_or_default()).tikz(tikz.options()?);
         self.ask(sentence, |sentence, query| {
             let mut out = Vec::new();
-            underlink::report::write(&mut out, format, 1, &sentence, &query)??;
+            report.write(&mut out, 1, &sentence, &query)??;
             Ok(String::from_utf8_lossy(&out).into_owned())
         })
     }

@@ -45,7 +45,7 @@ mod _native {
     #[pymodule_export]
     use crate::pcfg::Pcfg;
     #[pymodule_export]
-    use crate::picture::Picture;
+    use crate::picture::{Drawing, Picture};
     #[pymodule_export]
     use crate::prefix::Prefix;
     #[pymodule_export]

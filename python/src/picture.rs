@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use pyo3::prelude::*;
+use underlink::draw::TikzOptions;
 use underlink::format::Record;
 use underlink::lcfrs::Child;
 use underlink::pregroup::{Dependencies, Dependency, Overlinks, Type};
@@ -38,11 +39,39 @@ pub struct Picture {
     pub rank: usize,
 }
 
-/// Text, SVG and TikZ.
-type Drawn = (String, String, String);
+/// Python's `TikzOptions`.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct Tikz {
+    width: Option<String>,
+    gloss: Option<Vec<String>>,
+    verbatim: bool,
+}
 
-fn drawn(picture: &draw::Picture) -> Drawn {
-    (picture.text(), picture.svg(), picture.tikz())
+impl Tikz {
+    pub fn options(self) -> Result<TikzOptions> {
+        let options = self.gloss.into_iter().fold(TikzOptions::new().verbatim(self.verbatim), TikzOptions::gloss);
+        self.width.iter().try_fold(options, |options, width| options.width(width))
+    }
+}
+
+/// A parse, laid out.
+#[pyclass(frozen)]
+pub struct Drawing(draw::Picture);
+
+#[pymethods]
+impl Drawing {
+    fn text(&self) -> String {
+        self.0.text()
+    }
+
+    fn svg(&self) -> String {
+        self.0.svg()
+    }
+
+    fn tikz(&self, options: Tikz) -> Outcome<String> {
+        Ok(self.0.tikz_with(&options.options()?)?)
+    }
 }
 
 /// Python's `Dependencies`.
@@ -101,8 +130,8 @@ impl Picture {
         tree.nodes.iter().map(|node| (node.label.as_str(), node.children.iter().map(child).collect())).collect()
     }
 
-    fn draw(&self) -> Outcome<Drawn> {
-        Ok(drawn(&draw::Picture::new(self.words(), &self.parse)?))
+    fn draw(&self) -> Outcome<Drawing> {
+        Ok(Drawing(draw::Picture::new(self.words(), &self.parse)?))
     }
 
     /// The same for a pregroup parse, from its parts.
@@ -112,10 +141,10 @@ impl Picture {
         types: Vec<String>,
         links: Vec<(usize, usize)>,
         arcs: Option<Arcs>,
-    ) -> Outcome<Drawn> {
+    ) -> Outcome<Drawing> {
         let types = types.iter().map(|ty| ty.parse()).collect::<Result<Vec<_>>>()?;
         let picture = draw::Picture::diagram(&words, &types, &links)?;
-        Ok(drawn(&match arcs {
+        Ok(Drawing(match arcs {
             Some(arcs) => picture.with_dependencies(&arcs.read(&types)?)?,
             None => picture,
         }))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeVar
 
@@ -17,19 +17,34 @@ from underlink.errors import UnsupportedError
 T = TypeVar("T")
 
 
+def _tikz(width: str | None = None, gloss: str | Sequence[str] | None = None, verbatim: bool = False) -> dict[str, Any]:
+    """The options of TikZ, as the native half takes them."""
+    if not isinstance(width, str | None):
+        raise TypeError(f"width must be a TeX length, such as '12cm', not {type(width).__name__}")
+    return {"width": width, "gloss": gloss.split() if isinstance(gloss, str) else gloss, "verbatim": verbatim}
+
+
 class _Drawn:
-    """Pictures, which are drawn when they are first needed or pickled."""
+    """The pictures of a tree or a proof net. A pickle holds them as they are drawn with no options."""
 
     def __init__(self, source: _native.Picture | tuple[str, str, str]) -> None:
         self.source = source
 
-    def draw(self) -> tuple[str, str, str]:
+    def text(self) -> str:
+        return self.source[0] if isinstance(self.source, tuple) else self.source.draw().text()
+
+    def svg(self) -> str:
+        return self.source[1] if isinstance(self.source, tuple) else self.source.draw().svg()
+
+    def tikz(self, options: dict[str, Any]) -> str:
         if not isinstance(self.source, tuple):
-            self.source = self.source.draw()
-        return self.source
+            return self.source.draw().tikz(options)
+        if options != _tikz():
+            raise UnsupportedError("a tree or reading that was pickled or deeply copied has no options for TikZ")
+        return self.source[2]
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _Drawn, (self.draw(),)
+        return _Drawn, ((self.text(), self.svg(), self.tikz(_tikz())),)
 
 
 @dataclass(frozen=True)
@@ -53,15 +68,26 @@ class Parse:
 
     def to_text(self, *, dependencies: bool = False) -> str:
         """A drawing for a terminal. With `dependencies`, they and the overlinks are drawn above."""
-        return self._pictures(dependencies)[0].rstrip("\n")
+        return self._pictures(dependencies).text().rstrip("\n")
 
     def to_svg(self, *, dependencies: bool = False) -> str:
         """A standalone SVG document."""
-        return self._pictures(dependencies)[1]
+        return self._pictures(dependencies).svg()
 
-    def to_tikz(self, *, dependencies: bool = False) -> str:
-        """A `tikzpicture`."""
-        return self._pictures(dependencies)[2]
+    def to_tikz(
+        self,
+        *,
+        dependencies: bool = False,
+        width: str | None = None,
+        gloss: str | Sequence[str] | None = None,
+        verbatim: bool = False,
+    ) -> str:
+        """A `tikzpicture`, scaled down if it is wider than `width`, a TeX length such as `"12cm"`.
+
+        `gloss` is a line under the words: an item for each written word, or for each but punctuation, with `_` for a
+        blank. Types are in maths, so that `pi3` is π₃, unless `verbatim`.
+        """
+        return self._pictures(dependencies).tikz(_tikz(width, gloss, verbatim))
 
     def to_conllu(self) -> str:
         """Its dependencies as a block of CoNLL-U, with the blank line that ends it."""
@@ -112,10 +138,10 @@ class Parse:
             raise UnsupportedError("the parse has no dependencies; ask for them with dependencies=True")
         return part
 
-    def _pictures(self, dependencies: bool) -> tuple[str, str, str]:
+    def _pictures(self, dependencies: bool) -> _native.Drawing | _Drawn:
         return self._as(Reduction)._draw(self._needed(self.dependencies)) if dependencies else self._draw()
 
-    def _draw(self) -> tuple[str, str, str]:
+    def _draw(self) -> _native.Drawing | _Drawn:
         raise UnsupportedError("only a Reduction, a Tree or a Reading has a picture")
 
     def _repr_svg_(self) -> str:
@@ -152,7 +178,7 @@ class Reduction(Parse):
     def _is_silent(self, at: int) -> bool:
         return self.spans is not None and self.spans[at][0] == self.spans[at][1]
 
-    def _draw(self, dependencies: Dependencies | None = None) -> tuple[str, str, str]:
+    def _draw(self, dependencies: Dependencies | None = None) -> _native.Drawing:
         labels = tuple(f"[{word}]" if self._is_silent(at) else word for at, word in enumerate(self.words))
         return _native.Picture.diagram(labels, self.types, self.links, dependencies)
 
@@ -165,8 +191,8 @@ class Tree(Parse):
     _nodes: list[tuple[str, list[int]]] = field(repr=False, compare=False)
     _drawn: _Drawn = field(repr=False, compare=False)
 
-    def _draw(self) -> tuple[str, str, str]:
-        return self._drawn.draw()
+    def _draw(self) -> _Drawn:
+        return self._drawn
 
 
 @dataclass(frozen=True)
@@ -180,8 +206,8 @@ class Reading(Parse):
     target: str
     _drawn: _Drawn = field(repr=False, compare=False)
 
-    def _draw(self) -> tuple[str, str, str]:
-        return self._drawn.draw()
+    def _draw(self) -> _Drawn:
+        return self._drawn
 
 
 def _exp(log: float) -> float:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypedDict, TypeVar
 
 from underlink import _native
 from underlink._grammar import Grammar, Path, _spelt
-from underlink._parses import Parse, _parse
+from underlink._parses import Parse, _parse, _tikz
 from underlink._result import Result
 from underlink._semiring import Semiring
 from underlink.errors import InputError
@@ -259,10 +259,19 @@ def report(
     grammar: Grammar | Any = None,
     *,
     format: Literal["text", "json", "conllu", "html", "svg", "tikz", "dot"] = "text",
+    width: str | None = None,
+    gloss: str | Sequence[str] | None = None,
+    verbatim: bool = False,
     **options: Unpack[Options],
 ) -> str:
-    """What `underlink parse` would print: with a diagnosis, a forced engine's workings, or the forest as DOT."""
-    return _job(grammar, options).report(sentence, format)
+    """What `underlink parse` would print: with a diagnosis, a forced engine's workings, or the forest as DOT.
+
+    `width`, `gloss` and `verbatim` are for TikZ, as in `Parse.to_tikz`.
+    """
+    tikz = _tikz(width, gloss, verbatim)
+    if format != "tikz" and tikz != _tikz():
+        raise InputError('width, gloss and verbatim need format="tikz"')
+    return _job(grammar, options).report(sentence, format, tikz)
 
 
 def analyze(

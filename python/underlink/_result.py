@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import base64
 import html
 import json
 import math
@@ -173,9 +174,25 @@ class Result:
 
     def _repr_html_(self) -> str | None:
         page = _native.page(self._answer, _PAGE_SECONDS) if hasattr(self, "_answer") else None
-        # The frame keeps the page's styles and keys apart from the notebook's. The page sets its height.
-        style = "width: 100%; height: 360px; border: 0"
-        return page and f'<iframe title="Parses" style="{style}" srcdoc="{html.escape(page)}"></iframe>'
+        if page is None:
+            return None
+        # The frame keeps the page's styles and keys apart from the notebook's. The page's script shows it, and hides
+        # the still, so that stays wherever frames or scripts are not allowed.
+        frame = f'<iframe title="Parses" style="display: none" srcdoc="{html.escape(page)}"></iframe>'
+        return f'<div><pre style="overflow-x: auto">{self._still()}</pre>{frame}</div>'
+
+    def _still(self) -> str:
+        """The first parse as HTML that a notebook shows without trusting it. Where images go too, its text stays."""
+        if not self.parses:
+            why = self.why or {}
+            lines = [" ".join(self.words), "accepted" if self.accepted else "no parse"]
+            lines += [f"unknown word: {unknown['word']}" for unknown in why.get("unknown", [])]
+            lines += [why["reason"]] if "reason" in why else []
+            lines += [f"cure: {cure['message']}" for cure in why.get("cures", [])]
+            return html.escape("\n".join(lines))
+        best = self.parses[0]
+        source = "data:image/svg+xml;base64," + base64.b64encode(best.to_svg().encode()).decode()
+        return f'<img style="max-width: 100%" src="{source}" alt="{html.escape(best.to_text())}">'
 
     def _repr_svg_(self) -> str | None:
         return self.parses[0].to_svg() if self.parses else None
