@@ -65,7 +65,7 @@ pub(super) fn category(category: &str, is_verbatim: bool) -> String {
     format!("${maths}$")
 }
 
-/// A name in maths. Its last digits, and what follows each `_`, are subscripts.
+/// A name in maths. The subscript begins at its first digit or `_`, and each further `_` is a comma.
 fn basic_type(name: &str, is_verbatim: bool) -> String {
     if is_verbatim {
         return format!("\\mbox{{\\ttfamily {}}}", escaped(name));
@@ -73,7 +73,7 @@ fn basic_type(name: &str, is_verbatim: bool) -> String {
     let lowered = |c| if ('₀'..='₉').contains(&c) { char::from(b'0' + (c as u32 - '₀' as u32) as u8) } else { c };
     let name = String::from_iter(name.chars().map(lowered));
     let mut parts = Vec::from_iter(name.split('_'));
-    let stem = parts[0].trim_end_matches(|c: char| c.is_ascii_digit());
+    let stem = parts[0].split(|c: char| c.is_ascii_digit()).next().unwrap_or_default();
     if stem.is_empty() || parts.contains(&"") {
         return symbol(&name, "");
     }
@@ -94,11 +94,11 @@ fn symbol(name: &str, size: &str) -> String {
     };
     match letter {
         Some(letter) => letter,
-        _ if name.bytes().all(|byte| byte.is_ascii_digit()) => name.into(),
         _ if !name.bytes().all(|byte| byte.is_ascii_alphanumeric()) => {
             format!("\\mbox{{{size}\\itshape {}}}", escaped(name))
         }
-        _ if name.len() == 1 => name.into(),
+        // Maths would space several letters as a product.
+        _ if name.bytes().filter(u8::is_ascii_alphabetic).count() < 2 => name.into(),
         _ => format!("\\mathit{{{name}}}"),
     }
 }

@@ -189,6 +189,7 @@ fn dependencies(bows: &[Bow], scale: Scale, foot: f64) -> String {
 
 fn tree(outline: &Outline) -> String {
     const ROWS_A_LEVEL: f64 = 1.5;
+    const HALF_A_LABEL: f64 = 0.35;
     let scale = Scale::to_fit(outline.width, ROWS_A_LEVEL * outline.height as f64);
     let mut text = scale.begin(outline.branches.iter().any(|branch| branch.gloss.is_some()));
     for (index, branch) in outline.branches.iter().enumerate() {
@@ -197,8 +198,12 @@ fn tree(outline: &Outline) -> String {
         if let Some(gloss) = &branch.gloss {
             let _ = write!(text, " \\node[gloss] at {} {{{}}};", scale.point(branch.x, -GLOSS), escaped(gloss));
         }
-        text +=
-            &branch.parent.map_or("\n".into(), |parent| format!(" \\draw (n{parent}.south) -- (n{index}.north);\n"));
+        if let Some(parent) = branch.parent {
+            let top = |level: usize| scale.point(branch.x, ROWS_A_LEVEL * level as f64 + HALF_A_LABEL) + " -- ";
+            let bend = branch.bend(&outline.branches[parent]).map(top).unwrap_or_default();
+            let _ = write!(text, " \\draw (n{parent}.south) -- {bend}(n{index}.north);");
+        }
+        text.push('\n');
     }
     text
 }

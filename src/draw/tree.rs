@@ -17,6 +17,13 @@ pub(super) struct Branch {
     pub level: usize,
 }
 
+impl Branch {
+    /// The level at which the line from `parent` turns straight down, so that it passes between the labels below.
+    pub fn bend(&self, parent: &Self) -> Option<usize> {
+        (self.level + 1 < parent.level).then(|| parent.level - 1)
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(super) struct Outline {
     /// Nodes and words, in preorder.

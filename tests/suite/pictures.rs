@@ -136,6 +136,7 @@ fn tikz(grammar: &Grammar, text: &str, options: TikzOptions) -> underlink::Resul
 fn tikz_sets_types_as_papers_do() {
     for (ty, maths) in [
         ("pi3.r", r"$\pi_{3}^{r}$"),
+        ("pi3p", r"$\pi_{3p}$"),
         ("π₃", r"$\pi_{3}$"),
         ("n.l.l", r"$n^{\ell \ell}$"),
         ("np_pl", r"$\mathit{np}_{\mathit{pl}}$"),
@@ -147,6 +148,14 @@ fn tikz_sets_types_as_papers_do() {
         assert!(picture.tikz().contains(maths), "{}", picture.tikz());
         assert!(picture.tikz_with(&TikzOptions::new().verbatim(true)).unwrap().contains(r"{$\mbox{\ttfamily "));
     }
+}
+
+#[test]
+fn a_branch_past_a_level_turns_down_above_it() {
+    let grammar = Grammar::read("S -> 'a' B\nB -> 'b'", "cfg").unwrap();
+    let tikz = render(&grammar, &["a", "b"], Format::Tikz);
+    assert!(tikz.contains("(n0.south) -- (2, 1.85) -- (n1.north)"), "{tikz}");
+    assert!(tikz.contains("(n0.south) -- (n2.north)"), "{tikz}");
 }
 
 #[test]

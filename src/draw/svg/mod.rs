@@ -127,7 +127,8 @@ fn tree(canvas: &mut Canvas, outline: &Outline, marks: &Marks) -> i64 {
         let (x, y) = (pixels(branch.x), height(branch.level));
         let mark = marks.nodes.get(branch.index).filter(|_| !branch.is_word);
         if let Some(parent) = branch.parent.map(|parent| &outline.branches[parent]) {
-            canvas.wire(format!("M{} {}L{x} {}", pixels(parent.x), height(parent.level) + 6, y - 16), mark);
+            let bend = branch.bend(parent).map(|level| format!("L{x} {}", height(level) - 16)).unwrap_or_default();
+            canvas.wire(format!("M{} {}{bend}L{x} {}", pixels(parent.x), height(parent.level) + 6, y - 16), mark);
         }
         // A branch of a discontinuous tree may pass behind a label.
         canvas.clear((x, y), pixels(width(&branch.label) as f64), 14);
