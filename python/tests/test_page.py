@@ -245,7 +245,7 @@ def test_a_failure_shows_its_pieces_and_an_error_its_cause(show, tmp_path):
     expect(page.locator(".unknown")).to_have_text("Unknown word: rusn. Did you mean runs?")
 
     sequent = r"np, s/np => s"
-    expect(show(run("prove", sequent)).locator(".reason")).to_have_text(underlink.prove(sequent).why["reason"])
+    expect(show(run("prove", sequent)).locator(".reason")).to_contain_text(underlink.prove(sequent).why["reason"])
 
     page = show(run("parse", lines=[{"words": ["a"], "types": ["n..r"]}, TELESCOPE]))
     expect(page.locator("section")).to_have_count(2)

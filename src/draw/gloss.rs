@@ -41,7 +41,8 @@ fn aligned(labels: &[&str], glosses: &[String]) -> Result<Vec<Option<String>>> {
         let fewer =
             if words.len() < all.len() { format!(", or {} with no punctuation", words.len()) } else { String::new() };
         let (given, wanted, all) = (glosses.len(), all.len(), all.join(" "));
-        return Err(Error::input(format!("the gloss has {given} items, and {} needs {wanted}{fewer}", quote(&all))));
+        let items = if given == 1 { "item" } else { "items" };
+        return Err(Error::input(format!("the gloss has {given} {items}, and {} needs {wanted}{fewer}", quote(&all))));
     }
     let mut parts = vec![Vec::new(); labels.len()];
     for ((at, _), gloss) in words.into_iter().zip(glosses).filter(|(_, gloss)| *gloss != BLANK) {

@@ -14,7 +14,7 @@ pub(super) fn describe(words: &[String], why: Option<&Why>) -> String {
         let near = if near.is_empty() { String::new() } else { format!(" Did you mean {}?", near.join(" or ")) };
         let _ = writeln!(html, r#"<p class="unknown">Unknown word: <b>{}</b>.{near}</p>"#, text(&unknown.word));
     }
-    why.reason.iter().for_each(|reason| _ = writeln!(html, r#"<p class="reason">{}</p>"#, text(reason)));
+    why.reason.iter().for_each(|reason| _ = writeln!(html, r#"<p class="reason">Reason: {}</p>"#, text(reason)));
     for cure in &why.cures {
         let _ = writeln!(html, r#"<p class="cure">Cure: {}</p>"#, text(&cure.message));
     }
