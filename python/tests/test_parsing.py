@@ -1,6 +1,5 @@
 import json
 import math
-import os
 import pickle
 import signal
 import subprocess
@@ -162,7 +161,7 @@ def test_a_batch_lets_other_threads_run_and_stops_on_ctrl_c():
     # A job that a shell starts in the background inherits an ignored SIGINT.
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     # The timer can only fire if the batch has released the interpreter.
-    timer = threading.Timer(0.2, os.kill, [os.getpid(), signal.SIGINT])
+    timer = threading.Timer(0.2, signal.raise_signal, [signal.SIGINT])
     try:
         with pytest.raises(KeyboardInterrupt):
             timer.start()

@@ -136,7 +136,8 @@ pub fn source(path: Option<&Path>, encoding: Option<Encoding>) -> Result<(Lines,
         None => {
             let typed = io::stdin().is_terminal();
             if typed {
-                super::tell("Type one sentence a line, and Ctrl-D to end.");
+                let keys = if cfg!(windows) { "Ctrl-Z and Enter" } else { "Ctrl-D" };
+                super::tell(format_args!("Type one sentence a line, and {keys} to end."));
             }
             let origin = Origin { name: Some("<stdin>".into()), interactive: true, typed, ..Origin::default() };
             (Lines::new_as(io::stdin(), encoding)?, origin)

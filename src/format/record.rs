@@ -123,7 +123,9 @@ fn file_name(text: &str) -> Option<Warning> {
     let (path, extension) = (Path::new(text), extension(Path::new(text)));
     let is_grammar = super::grammar::EXTENSIONS.contains(&extension.as_str());
     let is_usual = is_grammar || matches!(extension.as_str(), "txt" | "csv" | "tsv" | "json" | "jsonl" | "conllu");
-    ((is_word && is_usual && !text.contains("://")) || path.is_file()).then(|| {
+    // Windows would ask the network about `//host/page.html`.
+    let is_local = !text.get(..2).is_some_and(|start| start.chars().all(std::path::is_separator));
+    ((is_word && is_usual && !text.contains("://")) || (is_local && path.is_file())).then(|| {
         let advice = if is_grammar { "to use a grammar, give --grammar" } else { "to read a file, give --input" };
         Warning::new(WarningKind::FileName, format!("{} was parsed as a sentence; {advice}", quote(text)))
     })
