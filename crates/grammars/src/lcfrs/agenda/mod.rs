@@ -139,7 +139,9 @@ impl<'a> Deduction for System<'a, '_> {
         if input.has_gap() && self.constituents.is_none() {
             return;
         }
-        for leaf in 0..input.leaves.len() as u32 {
+        // Only a lattice's goal is derived from an end.
+        let is_used = |&leaf: &u32| input.lattice.is_some() || input.leaves[leaf as usize].terminal != END;
+        for leaf in (0..input.leaves.len() as u32).filter(is_used) {
             input.reads(leaf, |step, rest| match (step, rest) {
                 (None, _) => out.group(self.leaf_item(leaf), &[]),
                 (Some(step), None) => out.derive(self.leaf_item(leaf), step, &[]),
