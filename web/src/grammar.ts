@@ -2,6 +2,7 @@
 
 import { checked, DRAW, GENERATE, isObject, isStrings, NEXT, PARSE, READ, STACK } from "./checks.js";
 import { InputError } from "./errors.js";
+import { latticeJson } from "./json.js";
 import type {
   CallOptions,
   DrawOptions,
@@ -14,7 +15,7 @@ import type {
   TextOptions,
 } from "./options.js";
 import type { Continuation, Generated, Picture, Result, Warning } from "./records.js";
-import { type Loading, type Runtime, toJson } from "./runtime.js";
+import type { Loading, Runtime } from "./runtime.js";
 import type { AgendaTrace, StackTrace } from "./traces.js";
 
 const unreachable = new FinalizationRegistry<[Runtime, number]>(([runtime, number]) => runtime.free(number));
@@ -22,7 +23,7 @@ const unreachable = new FinalizationRegistry<[Runtime, number]>(([runtime, numbe
 function input(sentence: Sentence): object {
   if (typeof sentence === "string") return { text: sentence };
   if (isStrings(sentence)) return { words: sentence };
-  if (isObject(sentence) && "arcs" in sentence) return { lattice: toJson(sentence) };
+  if (isObject(sentence) && "arcs" in sentence) return { lattice: latticeJson(sentence) };
   throw new InputError("a sentence must be a string, an array of strings, or a lattice with arcs");
 }
 

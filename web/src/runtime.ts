@@ -2,6 +2,7 @@
 
 import { FileError, LimitError, readError, UnderlinkError } from "./errors.js";
 import { readBytes } from "./files.js";
+import { toJson } from "./json.js";
 
 interface Exports {
   memory: WebAssembly.Memory;
@@ -25,11 +26,6 @@ export interface Loading {
 
 /** WebAssembly never gives memory back, so an instance that one question makes this much larger is dropped. */
 const MOST_GROWTH = 256 * 2 ** 20;
-
-/** JSON in which half of a surrogate pair is U+FFFD, as it is in any other encoding of a string. */
-export function toJson(value: unknown): string {
-  return JSON.stringify(value, (_, part) => (typeof part === "string" ? part.replace(/\p{Cs}/gu, "\ufffd") : part));
-}
 
 class Instance {
   /** The numbers of the grammars that it has. */

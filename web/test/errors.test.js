@@ -45,6 +45,14 @@ test("bad options and sentences", () => {
   assert.deepEqual(odd.words, ["a", "\ufffd"]);
 });
 
+test("a lattice's log weight may be -Infinity, and no other weight is endless", () => {
+  const lattice = (weight) => ({ log: true, arcs: [[0, 1, "a", weight]], final: [1] });
+  assert.deepEqual([catalan.parse(lattice(-1)).accepted, catalan.parse(lattice(-Infinity)).accepted], [true, false]);
+  for (const weight of [Infinity, Number.NaN, 1n, "\ud800"]) {
+    fails(() => catalan.parse(lattice(weight)), { name: "InputError", column: undefined });
+  }
+});
+
 test("each kind of error has its class", async () => {
   const [cycle, toy] = [await load({ text: "S -> S | 'a'" }), await load({ url: path("examples/toy.pg") })];
   fails(() => cycle.parse("a", { all: true }), underlink.DivergesError);

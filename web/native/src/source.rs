@@ -78,7 +78,11 @@ impl Input {
             }
             Self::Text(text) => grammar.sentence_within(text, budget),
             Self::Words(words) => grammar.tokenized_within(words, budget),
-            Self::Lattice(json) => grammar.lattice_within(&read_lattice(json)?, budget),
+            Self::Lattice(json) => {
+                // The caller gave an object, and has never seen its columns.
+                let lattice = read_lattice(json).map_err(|error| Error::new(error.kind(), error.cause()))?;
+                grammar.lattice_within(&lattice, budget)
+            }
         }
     }
 
