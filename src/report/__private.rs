@@ -15,17 +15,17 @@ use crate::{Budget, Error, Prefix, Query, Result, Sentence, Warning};
 /// As [`write`](super::write), for the sentence that was made of `record`: with its text, its warnings and its offsets.
 pub fn write_record(
     out: &mut dyn Write,
-    format: Format,
+    report: &Report,
     (record, sentence): (&Record, &Sentence),
     warnings: &[Warning],
     shows_offsets: bool,
     query: &Query,
 ) -> io::Result<Result<bool>> {
-    let (opening, closing) = format.frame();
+    let (opening, closing) = report.format.frame();
     let id = sentence.is_lattice().then(|| read_id(&record.text)).flatten();
     let heading = Heading { id: id.as_deref().map_or(Id::Line(1), Id::Given), warnings, shows_offsets };
     out.write_all(opening.as_bytes())?;
-    let accepted = record.write(out, &Report::new(format), heading, Ok(sentence), query, &|error| error)?;
+    let accepted = record.write(out, report, heading, Ok(sentence), query, &|error| error)?;
     out.write_all(closing.as_bytes()).map(|()| accepted)
 }
 

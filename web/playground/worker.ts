@@ -68,7 +68,8 @@ function answer(grammar: Grammar, question: Question): Answer {
   if (question.view === "parses") {
     const drawn = { ...options, dependencies: question.arcs };
     const result = grammar.parse(sentence, drawn);
-    return { view: "parses", result, pictures: result.accepted ? grammar.pictures(sentence, drawn) : [] };
+    const pictures = result.accepted ? grammar.pictures(sentence, { ...drawn, tikzWidth: "\\linewidth" }) : [];
+    return { view: "parses", result, pictures };
   }
   const { parses } = grammar.parse(sentence, options);
   const number = Math.min(question.parse, parses.length);

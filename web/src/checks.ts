@@ -67,9 +67,11 @@ export const PARSE: Checks<Options.ParseOptions> = {
   engine: oneOf("auto", "agenda", "sweep", "earley", "composition", "shift-reduce", ...STACK_ENGINES),
   ...READ,
 };
+const TIKZ = { tikzWidth: TEXT, tikzVerbatim: FLAG, gloss: TEXT };
+export const PICTURES: Checks<Options.PictureOptions> = { ...PARSE, ...TIKZ };
 export const DRAW: Checks<Options.DrawOptions> = {
   format: oneOf("svg", "tikz", "text", "html", "dot", "conllu"),
-  ...PARSE,
+  ...PICTURES,
 };
 export const NEXT: Checks<Options.NextOptions> = { k: whole(0), ...READ };
 export const GENERATE: Checks<Options.GenerateOptions> = { maxWords: whole(1), ...LISTING, ...CALL };
@@ -93,5 +95,7 @@ export function checked<T extends object>(options: T, checks: Record<string, Che
   if (["k", "all", "sample"].filter(has).length > 1) throw new InputError("give only one of k, all and sample");
   if (has("seed") && !has("sample")) throw new InputError("seed needs sample");
   if (has("distinct") && has("sample")) throw new InputError("give only one of distinct and sample");
+  const setting = Object.keys(TIKZ).find(has);
+  if (setting && checks === DRAW && given.format !== "tikz") throw new InputError(`${setting} needs the format tikz`);
   return given as T;
 }

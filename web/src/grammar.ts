@@ -1,6 +1,6 @@
 /** A loaded grammar, and the questions that it answers. */
 
-import { checked, DRAW, GENERATE, isObject, isStrings, NEXT, PARSE, READ, STACK } from "./checks.js";
+import { checked, DRAW, GENERATE, isObject, isStrings, NEXT, PARSE, PICTURES, READ, STACK } from "./checks.js";
 import { InputError } from "./errors.js";
 import { latticeJson } from "./json.js";
 import type {
@@ -10,6 +10,7 @@ import type {
   GrammarFormat,
   NextOptions,
   ParseOptions,
+  PictureOptions,
   Sentence,
   StackOptions,
   TextOptions,
@@ -62,8 +63,8 @@ export class Grammar {
   }
 
   /** A picture for each parse that {@link parse} lists with the same options, in the same order. */
-  pictures(sentence: Sentence, options: ParseOptions = {}): Picture[] {
-    return lines(this.#ask({ pictures: input(sentence) }, checked(options, PARSE)));
+  pictures(sentence: Sentence, options: PictureOptions = {}): Picture[] {
+    return lines(this.#ask({ pictures: input(sentence) }, checked(options, PICTURES)));
   }
 
   /** The record of `underlink next`: the words that can follow, under a CFG or a pregroup dictionary. */

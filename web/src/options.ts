@@ -99,7 +99,16 @@ export interface ParseOptions extends TextOptions, ListingOptions {
   engine?: Engine;
 }
 
-export interface DrawOptions extends ParseOptions {
+export interface PictureOptions extends ParseOptions {
+  /** Scale down TikZ that is wider than this length, such as `12cm` or `\linewidth`. */
+  tikzWidth?: string;
+  /** Set types in TikZ as they are written, with no Greek letters or subscripts. */
+  tikzVerbatim?: boolean;
+  /** A line under the words in TikZ, with an item for each word, or `_` for none. */
+  gloss?: string;
+}
+
+export interface DrawOptions extends PictureOptions {
   /** `svg` by default. */
   format?: "svg" | "tikz" | "text" | "html" | "dot" | "conllu";
 }

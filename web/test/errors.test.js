@@ -40,6 +40,8 @@ test("bad options and sentences", () => {
   fails(() => catalan.parse("a", { max_memory: 1 }), /"max_memory" is no option; use .*maxMemory/);
   for (const sentence of [undefined, 7, [1], Array(2), {}, { arcs: 3 }])
     fails(() => catalan.parse(sentence), InputError);
+  fails(() => catalan.draw("a", { gloss: "x" }), /gloss needs the format tikz/);
+  fails(() => catalan.draw("a", { format: "tikz", tikzWidth: "wide" }), /tikzWidth: `wide` is no width/);
   fails(() => catalan.generate(), /needs maxWords/);
   const odd = catalan.parse("a \ud800", { k: 2 ** 40, timeout: Infinity, maxMemory: Infinity, count: undefined });
   assert.deepEqual(odd.words, ["a", "\ufffd"]);

@@ -102,6 +102,10 @@ test("every format, and a picture for each parse", async () => {
   assert.equal(pictures[0].svg, toy.draw(sentence, { dependencies: true }));
   assert.equal(pictures[0].tikz, toy.draw(sentence, { dependencies: true, format: "tikz" }));
   assert.deepEqual(toy.pictures("Alice loves"), []);
+  const setting = { tikzWidth: "5cm", tikzVerbatim: true, gloss: "Obst Fliegen _ Bananen" };
+  const expected = run(["parse", "-g", TOY, sentence], { format: "tikz", ...setting });
+  assert.equal(toy.draw(sentence, { format: "tikz", ...setting }), expected);
+  assert.equal(toy.pictures(sentence, setting)[0].tikz, expected);
 });
 
 test("sources of every kind", async () => {

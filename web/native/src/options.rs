@@ -5,6 +5,7 @@ use std::num::NonZeroUsize;
 use std::time::Duration;
 
 use serde::Deserialize;
+use underlink::draw::TikzOptions;
 use underlink::report::Format;
 use underlink::{Budget, Engine, Error, Grammar, Query, Result};
 
@@ -26,6 +27,9 @@ pub struct Options {
     distinct: bool,
     engine: Option<String>,
     format: Option<String>,
+    tikz_width: Option<String>,
+    tikz_verbatim: bool,
+    gloss: Option<String>,
     pub offsets: bool,
     pub tokenized: bool,
     pub max_words: f64,
@@ -69,6 +73,12 @@ impl Options {
             Some("conllu") => Format::Conllu,
             _ => Format::Json,
         }
+    }
+
+    pub fn tikz(&self) -> Result<TikzOptions> {
+        let plain = TikzOptions::new().verbatim(self.tikz_verbatim);
+        let glossed = self.gloss.iter().map(|line| line.split_whitespace()).fold(plain, TikzOptions::gloss);
+        self.tikz_width.as_deref().into_iter().try_fold(glossed, TikzOptions::width).map_err(in_option("tikzWidth"))
     }
 
     pub fn query(&self, budget: &Budget) -> Result<Query> {

@@ -8,6 +8,7 @@ use serde_json::json;
 use underlink::draw::Picture;
 use underlink::pregroup::Type;
 use underlink::report::__private::{trace_agenda, write_next, write_record};
+use underlink::report::Report;
 use underlink::text::split_sentences;
 use underlink::{Budget, Engine, Error, Grammar, Parse, Result, Sentence};
 use underlink_grammars::__private::trace_stack;
@@ -95,13 +96,13 @@ impl Job<'_> {
         let (query, is_model) = (self.options.query(self.budget)?.why(), matches!(*self.grammar, Grammar::Model(_)));
         let mut warnings = record.warnings((!is_model).then_some(&sentence), self.budget);
         warnings.extend(sentence.warnings_for(&query));
-        let (format, offsets) = (self.options.format(), self.options.offsets);
-        write_record(self.out, format, (&record, &sentence), &warnings, offsets, &query)?.map(|_| ())
+        let report = Report::new(self.options.format()).tikz(self.options.tikz()?);
+        write_record(self.out, &report, (&record, &sentence), &warnings, self.options.offsets, &query)?.map(|_| ())
     }
 
     fn pictures(self, input: &Input) -> Result<()> {
         let (sentence, query) = (self.sentence(input)?, self.options.query(self.budget)?);
-        let meter = query.start();
+        let (meter, setting) = (query.start(), self.options.tikz()?);
         for parse in sentence.parse(&query)?.parses {
             let parse = parse?;
             let words = sentence.words_of(&parse);
@@ -110,7 +111,8 @@ impl Job<'_> {
             if let Some(dependencies) = parse.dependencies().filter(|_| self.options.dependencies) {
                 picture = picture.with_dependencies(dependencies)?;
             }
-            self.out.line(&json!({"svg": picture.svg(), "tikz": picture.tikz(), "text": picture.text()}))?;
+            let tikz = picture.tikz_with(&setting)?;
+            self.out.line(&json!({"svg": picture.svg(), "tikz": tikz, "text": picture.text()}))?;
             meter.check()?;
         }
         Ok(())
