@@ -1,8 +1,9 @@
-/** What `npm pack` would publish. */
+/** What `npm pack` would publish, and what the manual says of it. */
 
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { test } from "node:test";
+import { load } from "underlink";
 import { path, read } from "./support.js";
 
 test("the package has its types, its models and their licences", () => {
@@ -14,4 +15,11 @@ test("the package has its types, its models and their licences", () => {
   assert.ok(sizes.get("dist/underlink.wasm") < sizes.get("dist/english-small.model"), "no weights are in the code");
   assert.match(read("web/LICENSE-WEIGHTS"), /Attribution-ShareAlike 4\.0.*MIT License/s);
   assert.equal(version, /^version = "(.*)"/m.exec(read("Cargo.toml"))[1]);
+});
+
+test("the manual's example gives what its comments say", async () => {
+  const example = /```js\nimport .*?\n(.*?)```/s.exec(read("docs/web.md"))[1];
+  const asserting = example.replace(/^(?!const )(.*); \/\/ (.*)$/gm, "assert.deepEqual($1, $2);");
+  assert.notEqual(asserting, example);
+  await new Function("load", "assert", `return (async () => {${asserting}})()`)(load, assert);
 });
