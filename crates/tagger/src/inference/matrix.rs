@@ -25,7 +25,7 @@ pub(crate) fn pool(threads: usize) -> Result<ThreadPool> {
 }
 
 /// Runs `work` with its products on one thread. They would otherwise take all cores, whatever the caller asked for.
-pub(super) fn on_one_thread<T: Send>(work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+pub(crate) fn on_one_thread<T: Send>(work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
     // WebAssembly has one thread, and can start no other.
     if cfg!(target_family = "wasm") || rayon::current_thread_index().is_some() && rayon::current_num_threads() == 1 {
         return work();
