@@ -18,12 +18,22 @@ impl<T> Default for Grouped<T> {
 impl<T> Grouped<T> {
     /// From keys below `keys`, each with an item.
     pub fn new(keys: usize, pairs: impl IntoIterator<Item = (u32, T)>) -> Self {
-        let mut pairs: Vec<_> = pairs.into_iter().collect();
-        pairs.sort_by_key(|pair| pair.0);
-        let mut starts = vec![0; keys + 1];
-        pairs.iter().for_each(|pair| starts[pair.0 as usize + 1] += 1);
-        (0..keys).for_each(|key| starts[key + 1] += starts[key]);
-        Self { starts, items: pairs.into_iter().map(|pair| pair.1).collect() }
+        let (mut places, mut items) = (Vec::new(), Vec::new());
+        for (key, item) in pairs {
+            places.push(key);
+            items.push(item);
+        }
+        let starts = count_into_places(keys, &mut places);
+        for at in 0..items.len() {
+            while let place = places[at] as usize
+                && place != at
+            {
+                items.swap(at, place);
+                places.swap(at, place);
+            }
+        }
+        items.shrink_to_fit();
+        Self { starts, items }
     }
 
     /// Where a key's items lie among [`all`](Self::all).
@@ -48,6 +58,20 @@ impl<T> Grouped<T> {
     pub fn groups(&self) -> impl DoubleEndedIterator<Item = &[T]> + ExactSizeIterator {
         (0..self.starts.len() as u32 - 1).map(|key| self.get(key))
     }
+}
+
+/// A counting sort: turns each item's key into its place, and returns where each key's items start. The standard sort
+/// would be compiled anew for each caller, which is a twentieth of a build.
+fn count_into_places(keys: usize, places: &mut [u32]) -> Vec<u32> {
+    let mut starts = vec![0; keys + 1];
+    places.iter().for_each(|&key| starts[key as usize] += 1);
+    (0..keys).for_each(|key| starts[key + 1] += starts[key]);
+    for place in places.iter_mut().rev() {
+        let end = &mut starts[*place as usize];
+        *end -= 1;
+        *place = *end;
+    }
+    starts
 }
 
 /// A slice by 32-bit indices.
