@@ -18,7 +18,7 @@ pub use super::vast::{Vast, VastInside, are_mild, is_mild};
 
 /// The value of one step of a derivation, where no rule means a group of premises. The algebra must then be able to
 /// [group](MMonoid::group).
-#[inline]
+#[inline(always)]
 pub fn operate<R, A>(algebra: &A, rule: Option<&R>, premises: &[&A::Value]) -> A::Value
 where
     A: MMonoid<R> + ?Sized,

@@ -1,6 +1,6 @@
 //! A float whose exponent does not run out.
 
-use std::ops::{Add, AddAssign, Div, Mul};
+use std::ops::{Add, AddAssign, Div, Mul, Range};
 
 use super::Weight;
 
@@ -16,10 +16,12 @@ pub struct Wide {
     scale: f64,
 }
 
+#[inline]
 const fn two_to(exponent: i64) -> f64 {
     f64::from_bits(((1023 + exponent) as u64) << 52)
 }
 
+const USUAL: Range<f64> = two_to(-256)..two_to(256);
 const LN_STEP: f64 = 512.0 * std::f64::consts::LN_2;
 
 impl Wide {
@@ -36,11 +38,12 @@ impl Wide {
         Self::normal(value, 0.0)
     }
 
-    #[inline]
+    #[inline(always)]
     fn normal(digits: f64, scale: f64) -> Self {
-        if (two_to(-256)..two_to(256)).contains(&digits) { Self { digits, scale } } else { Self::shift(digits, scale) }
+        if USUAL.contains(&digits) { Self { digits, scale } } else { Self::shift(digits, scale) }
     }
 
+    #[inline(never)]
     fn shift(digits: f64, scale: f64) -> Self {
         if digits == f64::INFINITY {
             Self::INFINITY
@@ -52,6 +55,24 @@ impl Wide {
             // Also 0 × ∞, which is 0: no derivation uses the divergent part.
             Self::ZERO
         }
+    }
+
+    #[inline(never)]
+    fn of_unusual(weight: Weight) -> Self {
+        if weight.value().is_normal() || weight.is_zero() {
+            return Self::new(weight.value());
+        }
+        let scale = (weight.ln() / LN_STEP).round();
+        Self::normal((weight.ln() - scale * LN_STEP).clamp(-LN_STEP, LN_STEP).exp(), scale)
+    }
+
+    #[inline(never)]
+    fn add_across_scales(self, other: Self) -> Self {
+        let (large, small) = if self.scale > other.scale { (self, other) } else { (other, self) };
+        if large.scale - small.scale > 1.0 {
+            return large;
+        }
+        Self::normal(large.digits + small.digits * two_to(-512), large.scale)
     }
 
     /// The natural logarithm.
@@ -67,13 +88,13 @@ impl Wide {
 }
 
 impl From<Weight> for Wide {
-    #[inline]
+    #[inline(always)]
     fn from(weight: Weight) -> Self {
-        if weight.value().is_normal() || weight.is_zero() {
-            return Self::new(weight.value());
+        if USUAL.contains(&weight.value()) {
+            Self { digits: weight.value(), scale: 0.0 }
+        } else {
+            Self::of_unusual(weight)
         }
-        let scale = (weight.ln() / LN_STEP).round();
-        Self::normal((weight.ln() - scale * LN_STEP).clamp(-LN_STEP, LN_STEP).exp(), scale)
     }
 }
 
@@ -83,13 +104,10 @@ impl Add for Wide {
     #[inline]
     fn add(self, other: Self) -> Self {
         if self.scale == other.scale {
-            return Self::normal(self.digits + other.digits, self.scale);
+            Self::normal(self.digits + other.digits, self.scale)
+        } else {
+            self.add_across_scales(other)
         }
-        let (large, small) = if self.scale > other.scale { (self, other) } else { (other, self) };
-        if large.scale - small.scale > 1.0 {
-            return large;
-        }
-        Self::normal(large.digits + small.digits * two_to(-512), large.scale)
     }
 }
 
