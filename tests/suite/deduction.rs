@@ -105,8 +105,8 @@ fn a_cycle_that_gains_is_reported() {
     assert_eq!(agenda.evaluate(&looped(0.5, 0.25), &cut).unwrap().value, 1.into());
 }
 
-/// The same paths, with a rank for each node.
-struct Ranked(Paths, [u64; 4]);
+/// The same paths, with a rank and perhaps a place for each node.
+struct Ranked(Paths, [u64; 4], [Option<usize>; 4]);
 
 impl Deduction for Ranked {
     type Item = u8;
@@ -130,14 +130,20 @@ impl Deduction for Ranked {
     fn rank(&self, node: &u8) -> Option<u64> {
         Some(self.1[usize::from(*node)])
     }
+
+    fn place(&self, node: &u8) -> Option<usize> {
+        self.2[usize::from(*node)]
+    }
 }
 
 #[test]
 fn ranks_give_the_values_of_the_forest_with_ties_or_without() {
     let ranks = select(vec![[0, 1, 2, 3], [0, 64, 128, 1 << 40], [0, 1, 1, 2], [0, 0, 5, 5], [7; 4]]);
-    for_all(500, (vec((0..4u8, 0..4u8, select(&[0.01, 0.03, 0.1][..])), 0..9), ranks), |(mut edges, ranks)| {
+    let places = proptest::array::uniform4(select(vec![None, Some(0), Some(1), Some(16), Some(usize::MAX)]));
+    let edges = vec((0..4u8, 0..4u8, select(&[0.01, 0.03, 0.1][..])), 0..9);
+    for_all(500, (edges, ranks, places), |(mut edges, ranks, places)| {
         edges.retain(|&(from, to, _)| ranks[usize::from(from)] <= ranks[usize::from(to)]);
-        let (agenda, system) = (Agenda::default(), Ranked(Paths { edges, estimate: None }, ranks));
+        let (agenda, system) = (Agenda::default(), Ranked(Paths { edges, estimate: None }, ranks, places));
         let forest = agenda.forest(&system.0).unwrap();
         assert_close(agenda.evaluate(&system, &Inside).unwrap().value.ln(), forest.evaluate(&Inside).unwrap().ln());
         assert_eq!(agenda.evaluate(&system, &Counting).unwrap().value, forest.evaluate(&Counting).unwrap());
@@ -149,7 +155,7 @@ fn ranks_give_the_values_of_the_forest_with_ties_or_without() {
 
 #[test]
 fn a_rank_that_falls_is_refused() {
-    let system = Ranked(Paths { edges: vec![(0, 1, 1.0), (1, 3, 1.0)], estimate: None }, [0, 2, 0, 1]);
+    let system = Ranked(Paths { edges: vec![(0, 1, 1.0), (1, 3, 1.0)], estimate: None }, [0, 2, 0, 1], [None; 4]);
     assert_eq!(Agenda::default().evaluate(&system, &Counting).unwrap_err().kind(), ErrorKind::Input);
 }
 

@@ -106,6 +106,14 @@ pub trait Deduction: Sized {
         None
     }
 
+    /// A number that tells the item from the others of its [rank](Self::rank), such as the start of its span.
+    ///
+    /// Where those numbers lie close together, the agenda finds an item with no hashing. Two items may share one, which
+    /// only costs time.
+    fn place(&self, _item: &Self::Item) -> Option<usize> {
+        None
+    }
+
     /// The bytes that `item` holds on the heap, to be counted against the budget.
     fn heap_size(&self, _item: &Self::Item) -> usize {
         0

@@ -5,7 +5,7 @@
 
 use hashbrown::HashSet;
 
-use super::{ITEM_OVERHEAD, Pending, Place, Stage, is_useless};
+use super::{ITEM_OVERHEAD, Pending, Stage, Turn, is_useless};
 use crate::Result;
 use crate::algebra::Weighted;
 use crate::budget::Meter;
@@ -52,7 +52,7 @@ impl<'a, D: Deduction> Search<'a, D> {
             scores.len(),
             #[inline(always)]
             |item, rule, premises| {
-                let Place::Later(stage) = pending.place(item)? else { return Ok(false) };
+                let Turn::Later(stage) = pending.turn(item)? else { return Ok(false) };
                 let (own, of) = (rule.map_or(0.0, |rule| rule.weight().ln()), |premise: u32| scores[premise as usize]);
                 let offer = match *premises {
                     [first, second] => (own + of(first) + of(second), pack(first, second)),
@@ -67,9 +67,10 @@ impl<'a, D: Deduction> Search<'a, D> {
                         )
                     }
                 };
-                let best = pending.entry(stage, item, rule.is_none(), || offer)?;
-                best.1 = std::hint::select_unpredictable(offer.0 > best.0, offer.1, best.1);
-                best.0 = if offer.0 > best.0 { offer.0 } else { best.0 };
+                pending.offer(stage, item, rule.is_none(), offer, |best, offer| {
+                    best.1 = std::hint::select_unpredictable(offer.0 > best.0, offer.1, best.1);
+                    best.0 = if offer.0 > best.0 { offer.0 } else { best.0 };
+                })?;
                 Ok(true)
             },
         )

@@ -1,10 +1,8 @@
 //! The sum over all derivations, stage by stage.
 
-use std::hash::BuildHasher;
-
 use smallvec::{SmallVec, smallvec};
 
-use super::{ITEM_OVERHEAD, Pending, Place, Stage, check_group, is_useless};
+use super::{ITEM_OVERHEAD, Pending, Stage, Turn, check_group, is_useless};
 use crate::algebra::{MMonoid, Premise, Term, operate, solve_equations};
 use crate::budget::Meter;
 use crate::deduction::best_first::Run;
@@ -69,12 +67,12 @@ impl<'a, D: Deduction, A: MMonoid<D::Rule>> Summing<'a, D, A> {
     /// Adds one inference from finished items, unless it meets a snag.
     #[inline(always)]
     fn add(&mut self, item: &D::Item, rule: Option<&D::Rule>, premises: &[u32]) -> Result<bool> {
-        let (algebra, place) = (self.algebra, self.pending.place(item)?);
-        let (Place::Later(stage), true) = (&place, rule.is_some() || self.can_group) else {
-            self.snag = match place {
-                Place::Tied => Snag::Tie,
-                Place::Unranked => Snag::Unranked,
-                Place::Later(_) => Snag::Group,
+        let (algebra, turn) = (self.algebra, self.pending.turn(item)?);
+        let (Turn::Later(stage), true) = (&turn, rule.is_some() || self.can_group) else {
+            self.snag = match turn {
+                Turn::Tied => Snag::Tie,
+                Turn::Unranked => Snag::Unranked,
+                Turn::Later(_) => Snag::Group,
             };
             return Ok(false);
         };
@@ -84,7 +82,7 @@ impl<'a, D: Deduction, A: MMonoid<D::Rule>> Summing<'a, D, A> {
             [only] => operate(algebra, rule, &[of(only)]),
             _ => operate(algebra, rule, &premises.iter().map(|&premise| of(premise)).collect::<SmallVec<[_; 4]>>()),
         };
-        algebra.add(self.pending.entry(*stage, item, rule.is_none(), || algebra.zero())?, value);
+        self.pending.offer(*stage, item, rule.is_none(), value, |sum, term| algebra.add(sum, term))?;
         Ok(true)
     }
 
@@ -142,7 +140,7 @@ impl<'a, D: Deduction, A: MMonoid<D::Rule>> Summing<'a, D, A> {
         total: &mut A::Value,
     ) -> Result<bool> {
         let (system, algebra, meter) = (self.pending.system, self.algebra, self.pending.meter);
-        let (first, hasher) = (self.values.len(), self.pending.hasher.clone());
+        let first = self.values.len();
         let (mut tied, mut later) = (Vec::<Held<usize, D::Rule>>::new(), Vec::<Held<D::Item, D::Rule>>::new());
         let mut next = 0;
         while let Some((item, _)) = stage.items.get(next) {
@@ -159,10 +157,10 @@ impl<'a, D: Deduction, A: MMonoid<D::Rule>> Summing<'a, D, A> {
                     return Ok(true);
                 }
                 check_group(system, item, rule.is_none())?;
-                let hash = hasher.hash_one(item);
-                let head = stage
-                    .find(item, hash)
-                    .map_or_else(|| stage.insert(item, hash, algebra.zero(), &hasher, meter), Ok)?;
+                let head = stage.index(item, system.place(item), self.pending.room, meter)?;
+                if head == stage.items.len() {
+                    stage.push(item, algebra.zero(), meter)?;
+                }
                 tied.push((head, rule.cloned(), premises.into()));
                 Ok(true)
             })?;
