@@ -53,6 +53,7 @@ pub struct Options {
     inside: bool,
     entropy: bool,
     marginals: bool,
+    min_marginal: Option<f64>,
     dependencies: bool,
     distinct: bool,
     engine: String,
@@ -236,6 +237,7 @@ impl Job {
             (options.distinct, Query::distinct),
         ];
         query = values.into_iter().filter(|(wanted, _)| *wanted).fold(query, |query, (_, add)| add(query));
+        query = options.min_marginal.into_iter().fold(query, Query::marginals_from);
         let (query, budget) =
             (query.why().engine(options.engine.parse()?), budget(options.max_memory, options.timeout)?);
         let english = (grammar.is_none() && options.overrides.is_some()).then(Model::english).transpose()?;

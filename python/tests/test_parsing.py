@@ -69,6 +69,15 @@ def test_values_over_all_parses():
     assert result.marginals.links[2, 3] == pytest.approx(1)
 
 
+def test_a_floor_leaves_out_the_light_links():
+    every = underlink.parse(TEXT, FLIES, marginals=True).marginals
+    heavy = underlink.parse(TEXT, FLIES, min_marginal=0.5).marginals
+    assert heavy.links == {link: p for link, p in every.links.items() if p >= 0.5} != every.links
+    assert heavy.types == every.types
+    with pytest.raises(underlink.InputError, match="probability"):
+        underlink.parse(TEXT, FLIES, min_marginal=2)
+
+
 def test_samples_follow_the_weights_and_the_seed():
     draws = underlink.parse(TEXT, FLIES, sample=2000, seed=1).parses
     assert sum(parse.types[0] == "n" for parse in draws) / 2000 == pytest.approx(0.4, abs=0.05)

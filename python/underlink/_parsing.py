@@ -66,6 +66,7 @@ class Options(TypedDict, total=False):
     inside: bool
     entropy: bool
     marginals: bool
+    min_marginal: float | None
     dependencies: bool
     distinct: bool
     engine: str
@@ -79,7 +80,7 @@ class Options(TypedDict, total=False):
 
 
 _DEFAULTS: dict[str, object] = {
-    **dict.fromkeys(["sample", "target", "override", "types_per_word", "max_memory", "timeout"]),
+    **dict.fromkeys(["sample", "target", "override", "types_per_word", "max_memory", "timeout", "min_marginal"]),
     **dict.fromkeys(["count", "inside", "entropy", "marginals", "tokenized", "allow_empty"], False),
     **dict.fromkeys(["dependencies", "distinct"], False),
     **{"k": 1, "seed": 0, "engine": "auto"},
@@ -98,6 +99,8 @@ def _option(name: str, value: Any) -> object:
         return (value if isinstance(value, Grammar) else load(value))._inner
     if name in ("k", "sample", "seed", "max_memory", "types_per_word"):
         return _whole(name, value, least=1 if name == "types_per_word" else 0)
+    if name == "min_marginal" and not 0 <= value <= 1:
+        raise InputError(f"min_marginal must be a probability, not {value!r}")
     return _spelt(value) if name in ("target", "engine") else value
 
 
@@ -145,6 +148,7 @@ def parse(sentence: Sentence, grammar: Grammar | Any = None, **options: Unpack[O
     - `k`: how many parses to list, best first; 1 by default, and `None` for all.
     - `sample`, `seed`: list this many independent draws instead.
     - `count`, `inside`, `entropy`, `marginals`: values over all parses.
+    - `min_marginal`: as `marginals`, without the spans and links that are under this.
     - `dependencies`: give each pregroup parse its own, even where no model or dictionary has overlinks.
     - `distinct`: list only parses whose dependencies differ.
     - `target`: in place of the grammar's own.

@@ -182,6 +182,9 @@ pub struct QueryOptions {
     /// The probability of each type and link, or of each labelled span
     #[arg(long)]
     marginals: bool,
+    /// As --marginals, without the spans and links that are under P
+    #[arg(long, value_name = "P", value_parser = probability)]
+    min_marginal: Option<f64>,
     /// Give each parse's dependencies in JSON, and draw them above the words in a picture
     #[arg(long)]
     dependencies: bool,
@@ -264,6 +267,7 @@ impl QueryOptions {
             (self.distinct, Query::distinct),
         ];
         let query = self.listing.query().why().engine(self.engine).budget(self.budget.budget());
+        let query = self.min_marginal.into_iter().fold(query, Query::marginals_from);
         asked.into_iter().fold(query, |query, (is_wanted, ask)| if is_wanted { ask(query) } else { query })
     }
 }
@@ -295,6 +299,10 @@ fn size(text: &str) -> Result<usize, &'static str> {
         (Ok(number), Some(power)) if number > 0.0 => Ok((number * 1024f64.powi(power as i32)) as usize),
         _ => Err("expected a positive size, such as 500M or 2G"),
     }
+}
+
+fn probability(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|p| (0.0..=1.0).contains(p)).ok_or("expected a probability, such as 0.001")
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

@@ -17,6 +17,15 @@ impl Log {
     }
 }
 
+/// What a function lists.
+struct List<F>(F);
+
+impl<F: Fn() -> I, I: Iterator<Item: Serialize>> Serialize for List<F> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.0())
+    }
+}
+
 impl Serialize for Marginals {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let mut map = serializer.serialize_map(None)?;
@@ -25,10 +34,15 @@ impl Serialize for Marginals {
         } else if self.spans.is_empty() {
             map.serialize_entry("types", &self.types)?;
             map.serialize_entry("links", &self.links)?;
-        } else {
-            let pairs = |ranges: &[std::ops::Range<usize>]| ranges.iter().map(|r| (r.start, r.end)).collect::<Vec<_>>();
-            let spans: Vec<_> = self.spans.iter().map(|(label, ranges, p)| (label, pairs(ranges), p)).collect();
-            map.serialize_entry("spans", &spans)?;
+        }
+        // A floor may leave nothing to tell the formalism by.
+        if self.rules.is_empty() && (self.types.is_empty() || !self.spans.is_empty()) {
+            let spans = || {
+                self.spans
+                    .iter()
+                    .map(|(label, ranges, p)| (label, List(move || ranges.iter().map(|r| (r.start, r.end))), p))
+            };
+            map.serialize_entry("spans", &List(spans))?;
         }
         if !self.silent.is_empty() {
             map.serialize_entry("silent", &self.silent)?;

@@ -21,6 +21,9 @@ pub(super) fn parse<'a, F: Formalism<'a>>(formalism: &'a F, query: &Query) -> Re
         let clock = meter.scope();
         answer.parses = Parses::new(answer.parses.map(move |parse| clock.check().and(parse)));
     }
+    if let Some(marginals) = answer.marginals.as_mut().filter(|_| query.least_marginal() > 0.0) {
+        marginals.drop_under(query.least_marginal());
+    }
     if query.why && !answer.accepted {
         answer.why = Some(formalism.why(&meter)?);
     }

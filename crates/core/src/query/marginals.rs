@@ -23,6 +23,14 @@ pub struct Marginals {
 }
 
 impl Marginals {
+    /// `types` and `arcs` stay whole, since they are known by their places.
+    pub(crate) fn drop_under(&mut self, least: f64) {
+        self.links.retain(|link| link.2 >= least);
+        self.spans.retain(|span| span.2 >= least);
+        self.silent.retain(|word| word.3 >= least);
+        self.rules.retain(|rule| rule.1 >= least);
+    }
+
     /// Sorts the links, adds up repeated ones, and drops those that never occur.
     pub fn merge_links(&mut self) {
         self.links.retain(|link| link.2 != 0.0);

@@ -132,6 +132,7 @@ pub struct Query {
     pub(crate) inside: bool,
     pub(crate) entropy: bool,
     pub(crate) marginals: bool,
+    least_marginal: f64,
     pub(crate) why: bool,
     dependencies: bool,
     distinct: bool,
@@ -147,6 +148,7 @@ impl Default for Query {
             inside: false,
             entropy: false,
             marginals: false,
+            least_marginal: 0.0,
             why: false,
             dependencies: false,
             distinct: false,
@@ -214,6 +216,13 @@ impl Query {
         Self { marginals: true, ..self }
     }
 
+    /// As [`marginals`](Self::marginals), without the spans, links, silent words and rules that are under `least`. Most of
+    /// a large grammar's spans are next to 0, and listing them costs more than finding them.
+    #[must_use]
+    pub fn marginals_from(self, least: f64) -> Self {
+        Self { least_marginal: least.max(0.0), ..self.marginals() }
+    }
+
     /// With no parse, also finds out [`Why`](crate::Why).
     #[must_use]
     pub fn why(self) -> Self {
@@ -277,6 +286,11 @@ impl Query {
     /// Whether the marginals are wanted.
     pub fn wants_marginals(&self) -> bool {
         self.marginals
+    }
+
+    /// No marginal under this need be listed. See [`marginals_from`](Self::marginals_from).
+    pub fn least_marginal(&self) -> f64 {
+        self.least_marginal
     }
 
     /// Whether each parse's dependencies are wanted.
