@@ -167,7 +167,15 @@ fn the_sweep_sums_a_dense_grammar_as_earley_does() {
         let lexical = SYMBOLS[2..].iter().flat_map(|head| ["a", "b"].map(|word| format!("{head} -> '{word}'")));
         let lines = binary.chain(lexical).zip(weights).map(|(rule, percent)| format!("{rule} [0.{percent:02}]\n"));
         let grammar = Grammar::from_nltk(&lines.collect::<String>()).unwrap();
-        assert_sweep_agrees_with_earley(&grammar.tokenized(text.chars().map(String::from)).unwrap());
+        let sentence = grammar.tokenized(text.chars().map(String::from)).unwrap();
+        assert_sweep_agrees_with_earley(&sentence);
+        // The least budget that does leaves no room to store the hooks.
+        let query = Query::new().best(0).inside().entropy().engine(Engine::Sweep);
+        let within =
+            |kilobytes: usize| sentence.parse(&query.clone().budget(Budget::default().memory(kilobytes << 10)));
+        let (tight, roomy) = ((1..1000).find_map(|size| within(4 * size).ok()).unwrap(), within(1 << 20).unwrap());
+        assert_near(tight.log_inside.unwrap(), roomy.log_inside.unwrap());
+        assert_near(tight.entropy.unwrap(), roomy.entropy.unwrap());
         let arcs = (0..8).map(|from| (from, 1, "a".to_owned())).chain(edges);
         let arcs = arcs.map(|(from, length, word)| Transition::new(from, from + length, &word, weight(0.5)));
         let lattice = WordLattice::new(0, arcs.collect(), [(8, weight(1.0))]).unwrap();
@@ -186,6 +194,20 @@ fn assert_sweep_agrees_with_earley(sentence: &Sentence) {
         };
         assert_near(best(&mut got), best(&mut truth));
         assert_same_marginals(&got.marginals.unwrap_or_default(), &truth.marginals.unwrap_or_default());
+    });
+}
+
+#[test]
+fn a_floor_drops_just_the_marginals_under_it() {
+    for_all(100, (grammars(&[1.0]), "[ab]{0,6}", select(&[0.0, 0.0123, 0.456][..])), |(grammar, text, least)| {
+        let sentence = grammar.tokenized(text.chars().map(String::from)).unwrap();
+        for engine in ENGINES {
+            let ask = |query: Query| Ok(sentence.parse(&query.best(0).engine(engine))?.marginals.unwrap_or_default());
+            agree(ask(Query::new().marginals_from(least)), ask(Query::new().marginals()), |got, mut all| {
+                all.spans.retain(|span| span.2 >= least);
+                assert_eq!(got.spans, all.spans);
+            });
+        }
     });
 }
 

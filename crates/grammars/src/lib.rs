@@ -20,6 +20,7 @@ mod dual;
 mod lattice;
 mod limits;
 mod lint;
+mod simd;
 
 pub use lattice::{Path, Transition, WordLattice};
 #[doc(no_inline)]

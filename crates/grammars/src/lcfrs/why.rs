@@ -30,9 +30,15 @@ impl Sentence {
             let labels = self.grammar.tables.labels();
             let chart = problem.recognition(meter)?;
             let mut found = Vec::new();
-            for (symbol, start, end) in chart.items() {
-                let label = labels[problem.cfg.original[symbol as usize] as usize].as_deref();
-                label.into_iter().try_for_each(|label| meter.push(&mut found, (start, end, label)))?;
+            for end in 1..=self.input.last {
+                for start in (0..end).rev() {
+                    let symbols = chart.symbols_over(start, end).into_iter();
+                    let labels =
+                        symbols.filter_map(|symbol| labels[problem.cfg.original[symbol as usize] as usize].as_deref());
+                    for label in labels {
+                        meter.push(&mut found, (start as usize, end as usize, label))?;
+                    }
+                }
             }
             return Ok(found);
         }

@@ -42,10 +42,8 @@ impl<'a> Weights<'a> {
 
 #[derive(Debug)]
 pub(in crate::lcfrs) struct Factors<V> {
-    /// As `Cfg::heads`.
+    /// As `Hooks::members`.
     pub binary: Vec<V>,
-    /// The same, as `Hooks::children`.
-    pub hooked: Vec<V>,
     /// For each nonterminal, the sum over its empty derivations.
     pub empty: Vec<V>,
     /// The sum over chains of lifts between nonterminals.
@@ -83,11 +81,8 @@ impl<V: Clone + PartialEq> Factors<V> {
         let factor = |lift: &Lift| lift.with_sibling(value(lift.rule), semiring, &empty);
         let entry = |lift: &Lift| Operation { to: lift.head, from: lift.child, factor: factor(lift) };
         let closure = Closure::new(semiring, cfg.size, cfg.lifts_of.all().iter().map(entry).collect(), meter)?;
-        let binary: Vec<V> = cfg.rules.iter().map(|&rule| value(rule)).collect();
-        let hooks = if S::DENSE { cfg.hooks() } else { None };
-        let members = hooks.iter().flat_map(|hooks| &hooks.productions);
-        let hooked = members.map(|&at| binary[at as usize].clone()).collect();
-        Ok(Self { hooked, binary, empty, closure, lifts: HashMap::new(), spans: Vec::new() })
+        let binary = cfg.hooks.rules.iter().map(|&rule| value(rule)).collect();
+        Ok(Self { binary, empty, closure, lifts: HashMap::new(), spans: Vec::new() })
     }
 
     /// The factor of one lift.

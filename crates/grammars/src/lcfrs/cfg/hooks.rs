@@ -1,102 +1,84 @@
 //! The binary productions, grouped for the hook trick (Eisner and Satta 1999).
 //!
-//! Productions with the same head and one child in common, the *anchor*, share a *hook*: the weighted sum of their
-//! other children. A binarised treebank grammar has few anchors, and far fewer hooks than pairs of children. In a dense
-//! grammar most productions have a *narrow* child, which covers one word, so their hooks are summed once for each word.
+//! Each production has an *anchor*, the child that the sweep meets last. Those with the same head and anchor share a
+//! *hook*: the weighted sum of their other children, its *members*. A binarised treebank grammar has thousands of symbols
+//! on one side of its rules and few on the other, so with its anchors on that side it has far fewer hooks than rules.
 
-use std::cmp::Ordering;
 use std::ops::Range;
 
 use hashbrown::HashSet;
 
-use super::{Binary, Lift};
+use super::{Binary, Completes, Lift};
 use underlink_core::__private::Grouped;
 
-#[derive(Debug)]
-pub(in crate::lcfrs) struct Anchor {
-    pub symbol: u32,
-    pub is_right: bool,
-    /// A wide anchor meets each of its hooks many times, so they are stored.
-    pub is_wide: bool,
-    /// Whether the members of its hooks are wide.
-    pub has_wide_hooks: bool,
-    /// In `Hooks::hooks`.
+/// Hooks with one anchor, whose members are all wide or all narrow.
+#[derive(Clone, Debug)]
+pub(in crate::lcfrs) struct Bundle {
+    pub has_wide_members: bool,
+    /// In `Hooks::all`.
     pub hooks: Range<u32>,
 }
 
 #[derive(Debug)]
 pub(in crate::lcfrs) struct Hook {
     pub head: u32,
-    /// In `Hooks::children`.
+    /// In `Hooks::members`.
     pub members: Range<u32>,
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub(in crate::lcfrs) struct Hooks {
-    pub anchors: Vec<Anchor>,
-    pub hooks: Vec<Hook>,
-    /// The hooks that are stored come first, and among those the wide ones. These are their numbers.
-    pub stored: usize,
-    pub stored_wide: usize,
-    /// Each member's child other than the anchor, and the place of its production in `Cfg::heads`.
-    pub children: Vec<u32>,
-    pub productions: Vec<u32>,
+    /// Whether anchors are left children, so that the sweep goes from right to left.
+    pub is_mirrored: bool,
+    /// Whether each symbol can cover several words.
+    pub is_wide: Vec<bool>,
+    /// By anchor.
+    pub bundles: Grouped<Bundle>,
+    pub all: Vec<Hook>,
+    /// For each binary production, its child other than the anchor, and its rule.
+    pub members: Vec<u32>,
+    pub rules: Vec<Completes>,
 }
 
 impl Hooks {
-    /// `None` if hooks would save no work over pairs.
-    pub(super) fn new(binaries: &[Binary], lifts_from: &Grouped<Lift>, size: usize) -> Option<Self> {
-        /// A narrow anchor is often absent, so narrow hooks must have this many members to do better.
-        const MANY: usize = 3;
+    /// Sorts the productions by hook, and numbers them.
+    pub(super) fn new(binaries: &mut [Binary], lifts_from: &Grouped<Lift>, size: usize) -> Self {
         let is_wide = wide(binaries, lifts_from, size);
-        let widths = |binary: &Binary| (is_wide[binary.left as usize], is_wide[binary.right as usize]);
-        let with = |sides| binaries.iter().filter(move |binary| widths(binary) == sides);
-        let distinct = |sides, key: fn(&Binary) -> (u32, u32)| with(sides).map(key).collect::<HashSet<_>>().len();
-        let on_left = |sides| distinct(sides, |binary| (binary.head, binary.left));
-        let on_right = |sides| distinct(sides, |binary| (binary.head, binary.right));
-        let (lefts, rights) = (on_left((true, true)), on_right((true, true)));
-        let sums_right = MANY * on_left((true, false)) < with((true, false)).count();
-        let sums_left = MANY * on_right((false, true)) < with((false, true)).count();
-        match lefts.min(rights).cmp(&distinct((true, true), |binary| (binary.left, binary.right))) {
-            Ordering::Less => {}
-            Ordering::Equal if sums_left || sums_right => {}
-            _ => return None,
-        }
-        let member = |binary: &Binary| {
-            let is_right = match widths(binary) {
-                (true, false) => !sums_right,
-                (false, true) => sums_left,
-                _ => rights <= lefts,
-            };
-            let (anchor, child) = if is_right { (binary.right, binary.left) } else { (binary.left, binary.right) };
-            let are_narrow = [anchor, child].map(|symbol| !is_wide[symbol as usize]);
-            ((are_narrow, is_right, anchor), binary.head, child, binary.production)
+        // Only productions with two wide children take cubic time.
+        let cubic = || binaries.iter().filter(|binary| is_wide[binary.left as usize] && is_wide[binary.right as usize]);
+        let count = |anchor: fn(&Binary) -> u32| HashSet::<_>::from_iter(cubic().map(|b| (b.head, anchor(b)))).len();
+        let is_mirrored = count(|binary| binary.left) < count(|binary| binary.right);
+        let bundle_of = |binary: &Binary| {
+            let (member, anchor) = binary.member_and_anchor(is_mirrored);
+            (anchor, is_wide[member as usize])
         };
-        let mut members: Vec<_> = binaries.iter().map(member).collect();
-        members.sort_unstable();
-        let mut all = Self { stored_wide: lefts.min(rights), ..Self::default() };
-        for of_anchor in members.chunk_by(|a, b| a.0 == b.0) {
-            let ((are_narrow, is_right, symbol), first) = (of_anchor[0].0, all.hooks.len() as u32);
-            let [is_wide, has_wide_hooks] = are_narrow.map(|is_narrow| !is_narrow);
-            let mut hooks: Vec<_> = of_anchor.chunk_by(|a, b| a.1 == b.1).collect();
+        binaries.sort_by_key(|binary| (bundle_of(binary), binary.head, binary.left, binary.right));
+
+        let (mut bundles, mut all, mut members, mut rules) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        for bundle in binaries.chunk_by_mut(|a, b| bundle_of(a) == bundle_of(b)) {
+            let ((anchor, has_wide_members), first_hook) = (bundle_of(&bundle[0]), all.len() as u32);
+            let mut hooks: Vec<_> = bundle.chunk_by_mut(|a, b| a.head == b.head).collect();
             // The processor foresees the end of a loop that is as long as the last.
-            hooks.sort_by_key(|members| members.len());
-            for members in hooks {
-                let start = all.children.len() as u32;
-                all.children.extend(members.iter().map(|member| member.2));
-                all.productions.extend(members.iter().map(|member| member.3));
-                all.hooks.push(Hook { head: members[0].1, members: start..all.children.len() as u32 });
+            hooks.sort_by_key(|productions| productions.len());
+            for productions in hooks {
+                let first = members.len() as u32;
+                all.push(Hook { head: productions[0].head, members: first..first + productions.len() as u32 });
+                for (binary, production) in productions.iter_mut().zip(first..) {
+                    binary.production = production;
+                    members.push(binary.member_and_anchor(is_mirrored).0);
+                    rules.push(binary.rule);
+                }
             }
-            all.stored = if is_wide { all.hooks.len() } else { all.stored };
-            all.anchors.push(Anchor {
-                symbol,
-                is_right,
-                is_wide,
-                has_wide_hooks,
-                hooks: first..all.hooks.len() as u32,
-            });
+            bundles.push((anchor, Bundle { has_wide_members, hooks: first_hook..all.len() as u32 }));
         }
-        Some(all)
+        Self { is_mirrored, is_wide, bundles: Grouped::new(size, bundles), all, members, rules }
+    }
+}
+
+impl Binary {
+    #[inline]
+    pub fn member_and_anchor(&self, is_mirrored: bool) -> (u32, u32) {
+        if is_mirrored { (self.right, self.left) } else { (self.left, self.right) }
     }
 }
 

@@ -8,14 +8,11 @@ mod factors;
 mod given;
 mod hooks;
 
-use std::num::NonZeroU32;
 use std::ops::Range;
-use std::sync::OnceLock;
 
 pub(super) use factors::{Cached, Factors, Weights};
 pub(super) use given::Given;
-use hashbrown::HashMap;
-pub(super) use hooks::{Anchor, Hook, Hooks};
+pub(super) use hooks::{Bundle, Hooks};
 use smallvec::SmallVec;
 
 use super::binarise::{EMPTY, Production, Tables};
@@ -24,23 +21,13 @@ use underlink_core::__private::{Grouped, components};
 /// The user's rule that a production completes; `None` for a group.
 pub(super) type Completes = Option<u32>;
 
-#[derive(Clone, Debug)]
-pub(super) struct Pair {
-    pub left: u32,
-    pub right: u32,
-    /// In `Cfg::heads`.
-    pub productions: Range<u32>,
-    /// Pairs that have the same heads, and many, are of one family.
-    pub family: Option<NonZeroU32>,
-}
-
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Binary {
     pub head: u32,
     pub left: u32,
     pub right: u32,
     pub rule: Completes,
-    /// Its place in `Cfg::heads`.
+    /// Its place in `Hooks::members`.
     pub production: u32,
 }
 
@@ -70,13 +57,7 @@ pub(super) struct Cfg {
     pub nonterminals: usize,
     /// With the terminals that stand in pairs. A sentence pays for no symbol beyond these.
     pub size: usize,
-    /// Each under a terminal of its own if it has one, so that a sentence meets only those of its words, or else
-    /// under its left child.
-    pub pairs: Grouped<Pair>,
-    /// The head and rule of each binary production, by pair.
-    pub heads: Vec<u32>,
-    pub rules: Vec<Completes>,
-    hooks: OnceLock<Option<Hooks>>,
+    pub hooks: Hooks,
     pub binaries_of: Grouped<Binary>,
     pub binaries_from: Grouped<Binary>,
     /// By child.
@@ -164,17 +145,21 @@ impl Cfg {
             let premises = production.premises[..*arity].iter().filter(|&&premise| premise != EMPTY);
             (new(production.head), Empty { rule: production.rule, premises: premises.map(|&p| new(p)).collect() })
         });
-        let binaries = binary().map(|old| Production { head: new(old.head), premises: old.premises.map(new), ..*old });
-        let (pairs, by_pair) = pair_up(binaries, nonterminals as u32, size);
+        let mut binaries =
+            Vec::from_iter(binary().map(|&Production { head, premises: [left, right], rule, .. }| Binary {
+                head: new(head),
+                left: new(left),
+                right: new(right),
+                rule,
+                production: 0,
+            }));
+        let hooks = Hooks::new(&mut binaries, &lifts_from, size);
         Self {
             nonterminals,
             size,
-            pairs,
-            heads: by_pair.iter().map(|binary| binary.head).collect(),
-            rules: by_pair.iter().map(|binary| binary.rule).collect(),
-            hooks: OnceLock::new(),
-            binaries_of: Grouped::new(nonterminals, by_pair.iter().map(|binary| (binary.head, *binary))),
-            binaries_from: Grouped::new(symbols, by_pair.iter().map(|binary| (binary.left, *binary))),
+            hooks,
+            binaries_of: Grouped::new(nonterminals, binaries.iter().map(|binary| (binary.head, *binary))),
+            binaries_from: Grouped::new(symbols, binaries.iter().map(|binary| (binary.left, *binary))),
             lifts_from,
             lifts_of,
             empties: Grouped::new(nonterminals, empties),
@@ -183,11 +168,6 @@ impl Cfg {
             number,
             original,
         }
-    }
-
-    /// Only a sweep in plain numbers needs them. They are `None` if they would save no work over pairs.
-    pub fn hooks(&self) -> Option<&Hooks> {
-        self.hooks.get_or_init(|| Hooks::new(self.binaries_from.all(), &self.lifts_from, self.size)).as_ref()
     }
 
     #[inline]
@@ -204,29 +184,4 @@ impl Cfg {
     pub fn cycle_of(&self, symbol: u32) -> Option<&Range<u32>> {
         self.cycles.get(self.cycles.partition_point(|cycle| cycle.end <= symbol)).filter(|c| c.contains(&symbol))
     }
-}
-
-/// The distinct pairs under their owners, and the productions in the order of their pairs.
-fn pair_up(binaries: impl Iterator<Item = Production>, nonterminals: u32, size: usize) -> (Grouped<Pair>, Vec<Binary>) {
-    const MANY: usize = 8;
-    let owner = |left: u32, right: u32| if left < nonterminals && right >= nonterminals { right } else { left };
-    let mut by_pair: HashMap<_, Vec<Production>> = HashMap::new();
-    for binary in binaries {
-        let [left, right] = binary.premises;
-        by_pair.entry((owner(left, right), left, right)).or_default().push(binary);
-    }
-    let mut by_pair: Vec<_> = by_pair.into_iter().collect();
-    by_pair.sort_unstable_by_key(|(key, _)| *key);
-    let (mut pairs, mut families, mut sorted) = (Vec::new(), HashMap::new(), Vec::new());
-    for ((owner, left, right), mut own) in by_pair {
-        let start = sorted.len() as u32;
-        own.sort_by_key(|binary| binary.head);
-        let (heads, fresh) = (own.iter().map(|binary| binary.head), NonZeroU32::new(families.len() as u32 + 1));
-        let family = if own.len() < MANY { None } else { *families.entry(heads.collect::<Vec<_>>()).or_insert(fresh) };
-        for (Production { head, rule, .. }, production) in own.into_iter().zip(start..) {
-            sorted.push(Binary { head, left, right, rule, production });
-        }
-        pairs.push((owner, Pair { left, right, family, productions: start..sorted.len() as u32 }));
-    }
-    (Grouped::new(size, pairs), sorted)
 }

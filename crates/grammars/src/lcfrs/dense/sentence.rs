@@ -94,7 +94,7 @@ impl<'a> DenseSentence<'a> {
     pub fn marginals(&self, budget: &Budget) -> Result<DenseMarginals> {
         let meter = &budget.start();
         let (own, summed) = self.summed(meter)?;
-        own.tally(summed.log_inside(), || summed.expectations(Wanted { rules: true, items: true }, meter), meter)
+        own.tally(summed.log_inside(), || summed.expectations(Wanted { rules: true, items: Some(0.0) }, meter), meter)
     }
 
     /// The log partition, with the derivative of each marginal as every score grows at its own rate. That is the Hessian

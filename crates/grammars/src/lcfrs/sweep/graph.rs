@@ -92,7 +92,7 @@ impl<'a, S: Semiring> Chart<'a, S> {
             visit(rule.map(|_| &step), premises);
         };
         let empty = |symbol, at| Node::Item(symbol, at, at);
-        if !self.leaves_by_width.get(end - start).is_empty() {
+        if (end - start) as usize <= self.longest_word {
             for leaf in input.between(start, end).filter(|&leaf| !self.semiring.is_zero(&self.leaves[leaf])) {
                 let lifts = cfg.lifts_from.get(cfg.number[input.leaves[leaf].terminal as usize]);
                 for lift in lifts.iter().filter(|lift| lift.head == symbol) {
@@ -102,9 +102,8 @@ impl<'a, S: Semiring> Chart<'a, S> {
         }
         for binary in cfg.binaries_of.get(symbol) {
             let factor = &self.factors.binary[binary.production as usize];
-            for (split, left, right) in self.splits(binary.left, binary.right, (end - start) as usize) {
-                if wanted([factor, &self.cells[left + start as usize], &self.cells[right + split + start as usize]]) {
-                    let middle = start + split as u32;
+            for (middle, [left, right]) in self.splits(binary, start, end) {
+                if wanted([factor, left, right]) {
                     visit(binary.rule, &[self.node(binary.left, start, middle), self.node(binary.right, middle, end)]);
                 }
             }

@@ -1,26 +1,25 @@
 //! The sweep for context-free grammars: CKY in flat arrays, with no stored edge.
 //!
 //! ```text
-//! B(i, k) C(k, j) ⊢ BC(i, j)    summed over k, once for each distinct pair of children
-//! BC(i, j)        ⊢ A(i, j)     if A → B C
-//! B(i, j)         ⊢ A(i, j)     by the closure of the lifts
+//! B(i, k)           ⊢ A/C(i, k)    if A → B C, once some C starts at k; A/C is a *hook*, and C its *anchor*
+//! A/C(i, k) C(k, j) ⊢ A(i, j)
+//! B(i, j)           ⊢ A(i, j)      by the closure of the lifts
 //! ```
 //!
 //! Where labelled spans have [weights of their own](super::cfg::Given), those come in before the lifts.
 //!
-//! Summing over splits before the rules are applied is from Dunlop, Bodenstab and Roark (2011). Spans are filled by
-//! width, and all the starts of one width together: they meet the same rules, so the vector instructions run across
-//! them, however sparse the grammar is. Where the grammar has fewer [hooks](hooked) than pairs, those take their place.
+//! Spans are filled by their ends, and the vector instructions run across their starts `i`. The words near `j` and `k`
+//! decide which rules apply at all, and they are the same for every start. So the sweep passes over whatever those words
+//! rule out, and still does the rest in vectors. A grammar that has fewer hooks the other way round is swept from the right.
 //!
 //! It exists because an ambiguous grammar has far more edges than items. It loses to Earley's parser on long input
 //! with little ambiguity, since its memory is quadratic and its time cubic whatever the input.
 
 mod chart;
-mod fresh;
+mod fill;
 mod graph;
 mod hooked;
 mod outside;
-mod product;
 mod sentence;
 mod shares;
 mod solver;

@@ -24,20 +24,19 @@ impl Sentence {
         meter.afford(found.items.len() * BYTES_A_SPAN)?;
         let labels = self.grammar.tables.labels();
         let label = |symbol: u32| labels[problem.cfg.original[symbol as usize] as usize].as_deref();
-        let (mut symbols, mut order) = (Vec::new(), vec![u32::MAX; problem.cfg.nonterminals]);
-        for &(symbol, ..) in &found.items {
-            symbols.extend((std::mem::replace(&mut order[symbol as usize], 0) != 0).then_some(symbol));
+        let (mut items, mut named, mut ranks) = (found.items, Vec::new(), vec![None; problem.cfg.nonterminals]);
+        let mut is_seen = vec![false; problem.cfg.nonterminals];
+        for &(symbol, ..) in items.iter().filter(|item| !std::mem::replace(&mut is_seen[item.0 as usize], true)) {
+            named.extend(label(symbol).filter(|label| !is_helper(label)).map(|label| (label, symbol)));
         }
-        symbols.sort_unstable_by_key(|&symbol| label(symbol));
-        symbols.iter().zip(0..).for_each(|(&symbol, place)| order[symbol as usize] = place);
-        let mut items = found.items;
-        items.sort_unstable_by_key(|&(symbol, start, end, _)| (start, end, order[symbol as usize]));
-        let spans = items.into_iter().filter_map(|(symbol, start, end, p)| {
-            Some((
-                label(symbol).filter(|label| !is_helper(label))?.into(),
-                vec![self.named(start as usize..end as usize)],
-                p,
-            ))
+        named.sort_unstable();
+        named.iter().zip(0..).for_each(|(&(_, symbol), rank)| ranks[symbol as usize] = Some(rank));
+        items.retain_mut(|item| ranks[item.0 as usize].map(|rank| item.0 = rank).is_some());
+        items.sort_unstable_by_key(|&(rank, start, end, _)| {
+            u128::from(start) << 64 | u128::from(end) << 32 | u128::from(rank)
+        });
+        let spans = items.into_iter().map(|(rank, start, end, p)| {
+            (named[rank as usize].0.into(), vec![self.named(start as usize..end as usize)], p)
         });
         let mut marginals = Marginals::default();
         marginals.spans = spans.collect();

@@ -62,10 +62,11 @@ impl<'a> Solver<'a> for Sweep<'a> {
             Some(summed) => summed,
             None => return Ok(None),
         };
-        let wanted = Wanted { rules: query.wants_entropy(), items: query.wants_marginals() };
+        let wanted =
+            Wanted { rules: query.wants_entropy(), items: query.wants_marginals().then(|| query.least_marginal()) };
         let Some(found) = summed.expected_uses(wanted, meter)? else { return Ok(Some(Expectations::NONE)) };
         let entropy = wanted.rules.then(|| (summed.log_inside() - self.problem.mean_log_weight(&found)).max(0.0));
-        let marginals = wanted.items.then(|| self.sentence.tally_swept(self.problem, found, meter)).transpose()?;
+        let marginals = wanted.items.map(|_| self.sentence.tally_swept(self.problem, found, meter)).transpose()?;
         Ok(Some(Expectations::new(summed.log_inside(), entropy, marginals)))
     }
 
@@ -94,7 +95,7 @@ impl Sweep<'_> {
     /// Adds each rule's expected number of uses to `counts`, and returns the log inside weight.
     pub fn count_rules(&self, counts: &mut [f64], meter: &Meter) -> Result<f64> {
         let summed = self.problem.summed(meter)?;
-        if let Some(found) = summed.expected_uses(Wanted { rules: true, items: false }, meter)? {
+        if let Some(found) = summed.expected_uses(Wanted { rules: true, items: None }, meter)? {
             found.rules.iter().for_each(|&(rule, count)| counts[rule as usize] += count);
         }
         Ok(summed.log_inside())

@@ -17,6 +17,8 @@ struct Valuation<'c, 'a, A: MMonoid<Step<'a>>> {
     algebra: &'c A,
     /// The chart's cells, then its leaves, then each nullable symbol at each state, and then the goal.
     values: Vec<A::Value>,
+    /// The number of cells before each column, and in all.
+    before: Vec<usize>,
     nullable: Vec<u32>,
 }
 
@@ -25,19 +27,23 @@ impl<'a> Chart<'a, Recognition> {
     pub fn evaluate<A: MMonoid<Step<'a>>>(&self, algebra: &A, meter: &Meter) -> Result<A::Value> {
         let (cfg, input) = (self.problem.cfg, self.problem.input);
         let nullable: Vec<u32> = (0..cfg.nonterminals as u32).filter(|&symbol| cfg.is_nullable(symbol)).collect();
-        let size = self.cells.len() + self.leaves.len() + nullable.len() * (input.last as usize + 1) + 1;
+        let (mut before, mut cells) = (vec![0], 0);
+        for column in &self.columns {
+            cells += column.cells.len();
+            before.push(cells);
+        }
+        let size = cells + self.leaves.len() + nullable.len() * (input.last as usize + 1) + 1;
         meter.charge(size.saturating_mul(size_of::<A::Value>() + 1))?;
-        let mut valuation = Valuation { chart: self, algebra, values: vec![algebra.zero(); size], nullable };
+        let mut valuation = Valuation { chart: self, algebra, values: vec![algebra.zero(); size], before, nullable };
         let useful = valuation.useful(meter)?;
         for leaf in 0..self.leaves.len() as u32 {
             valuation.sum(Node::Leaf(leaf), meter)?;
         }
-        for (width, layer) in (0..).zip(&self.layers) {
-            let rows = layer.rows.iter().map(|row| row.0).filter(|&symbol| !cfg.is_terminal(symbol));
-            let symbols = if width == 0 { valuation.nullable.clone() } else { rows.collect() };
-            for start in 0..=input.last - width {
-                let node = |symbol: u32| Node::Item(symbol, start, start + width);
-                let wanted: Vec<u32> = symbols.iter().copied().filter(|&s| useful[valuation.cell(node(s))]).collect();
+        for end in 0..=input.last {
+            for start in (0..=end).rev() {
+                let node = |symbol: u32| Node::Item(symbol, start, end);
+                let mut wanted = if start == end { valuation.nullable.clone() } else { self.symbols_over(start, end) };
+                wanted.retain(|&symbol| !cfg.is_terminal(symbol) && useful[valuation.cell(node(symbol))]);
                 for members in wanted.chunk_by(|&a, b| cfg.cycle_of(a).is_some_and(|cycle| cycle.contains(b))) {
                     match cfg.cycle_of(members[0]) {
                         None => valuation.sum(node(members[0]), meter)?,
@@ -54,14 +60,17 @@ impl<'a> Chart<'a, Recognition> {
 impl<'a, A: MMonoid<Step<'a>>> Valuation<'_, 'a, A> {
     #[inline]
     fn cell(&self, node: Node) -> usize {
-        let chart = self.chart;
+        let (chart, cells) = (self.chart, self.before[self.before.len() - 1]);
         match node {
-            Node::Item(symbol, start, end) if start < end => chart.row(symbol, end - start) + start as usize,
+            Node::Item(symbol, start, end) if start < end => {
+                let (column, cell) = chart.cell(symbol, start, end);
+                self.before[column] + cell
+            }
             Node::Item(symbol, state, _) => {
                 let place = state as usize * self.nullable.len() + self.nullable.partition_point(|&s| s < symbol);
-                chart.cells.len() + chart.leaves.len() + place
+                cells + chart.leaves.len() + place
             }
-            Node::Leaf(leaf) => chart.cells.len() + leaf as usize,
+            Node::Leaf(leaf) => cells + leaf as usize,
             Node::Goal => self.values.len() - 1,
         }
     }

@@ -6,6 +6,7 @@
 
 use std::sync::Arc;
 
+use super::tiles::LANES;
 use super::{Chart, Node, Problem, Swept};
 use crate::Result;
 use crate::algebra::solving::{VastInside, are_mild, is_mild};
@@ -14,6 +15,7 @@ use crate::forest::Scored;
 use crate::formalism::Meter;
 use crate::lcfrs::cfg::{Factors, Lift, Weights};
 use crate::lcfrs::input::END;
+use crate::simd::vectorised;
 
 /// If values lie within e^±this of 1 and factors within e^±`FACTOR`, no product of two values and a factor is lost.
 const VALUE: f64 = 240.0;
@@ -82,18 +84,20 @@ impl Summed<'_> {
     }
 }
 
-/// The least and the greatest of the values that are not zero.
+/// Whether every value is 0 or within e^±[`VALUE`] of 1.
 #[inline(always)]
-fn extremes(values: &[f64]) -> (f64, f64) {
-    let (mut least, mut most) = ([f64::INFINITY; 4], [0.0; 4]);
-    for chunk in values.as_chunks::<4>().0 {
-        for lane in 0..4 {
-            let positive = if chunk[lane] == 0.0 { f64::INFINITY } else { chunk[lane] };
-            least[lane] = if positive < least[lane] { positive } else { least[lane] };
-            most[lane] = if chunk[lane] > most[lane] { chunk[lane] } else { most[lane] };
-        }
-    }
-    (least.into_iter().fold(f64::INFINITY, f64::min), most.into_iter().fold(0.0, f64::max))
+fn are_safe<'v>(values: impl IntoIterator<Item = &'v f64>) -> bool {
+    let (least, most) = ((-VALUE).exp(), VALUE.exp());
+    values.into_iter().fold(true, |all, &value| all & ((value == 0.0) | ((value >= least) & (value <= most))))
+}
+
+/// How fast the logarithms in a column's rows grow with the width, by the shortest span that has an unsafe value.
+fn drift(end: usize, rows: &[f64]) -> f64 {
+    let over = |start: usize| rows.iter().skip(start).step_by(end.next_multiple_of(LANES));
+    let start = (0..end).rev().find(|&start| !are_safe(over(start))).unwrap_or(0);
+    let logs = || over(start).filter(|value| value.is_normal()).map(|value| value.ln());
+    let (least, most) = (logs().reduce(f64::min), logs().reduce(f64::max));
+    least.zip(most).map_or(0.0, |(least, most)| (least + most) / 2.0 / (end - start) as f64)
 }
 
 impl<'a> Problem<'a> {
@@ -210,14 +214,14 @@ impl<'a> Problem<'a> {
                 if from == f64::NEG_INFINITY { Some(0.0) } else { (ln.abs() <= VALUE).then(|| ln.exp()) }
             });
             let Some(scaled) = scaled.collect() else { break };
-            let mut drift = 0.0;
-            let mut watch = |width: usize, values: &[f64]| {
-                let (least, most) = pulp::Arch::new().dispatch(
+            let mut tilt = 0.0;
+            let mut watch = |end: usize, rows: &[f64]| {
+                let is_safe = vectorised::<Scaled, _>(
                     #[inline(always)]
-                    || extremes(values),
+                    || are_safe(rows),
                 );
-                drift = (least.ln() + most.ln()) / 2.0 / width as f64;
-                least.ln() >= -VALUE && most.ln() <= VALUE
+                tilt = if is_safe { 0.0 } else { drift(end, rows) };
+                is_safe
             };
             let scratch = meter.scope();
             if let (chart, true) = Chart::watched(self, &Scaled, factors.clone(), scaled, &scratch, &mut watch)? {
@@ -226,7 +230,7 @@ impl<'a> Problem<'a> {
                 let leaves = leaves.iter().map(|value| value.ln()).collect();
                 return Ok(Some(Swept { chart, potentials, leaves, may_tie: false }));
             }
-            potentials.iter_mut().zip(0..).for_each(|(potential, state)| *potential += drift * f64::from(state));
+            potentials.iter_mut().zip(0..).for_each(|(potential, state)| *potential += tilt * f64::from(state));
         }
         Ok(None)
     }

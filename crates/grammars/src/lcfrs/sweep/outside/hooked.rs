@@ -1,78 +1,106 @@
 //! The hooks, run backwards.
 
-use super::{Backward, dot};
+use super::Backward;
 use crate::Result;
 use crate::algebra::Semiring;
 use crate::algebra::solving::Number;
-use crate::lcfrs::cfg::{Hook, Hooks};
-use crate::lcfrs::sweep::chart::Hooked;
-use crate::lcfrs::sweep::tiles::{LANES, TILE, add_tile, for_tiles, scaled, tile, times};
+use crate::lcfrs::cfg::Bundle;
+use crate::lcfrs::sweep::hooked::HookRows;
+use crate::lcfrs::sweep::tiles::{LANES, TILE, add_tile, for_tiles, tile};
+use crate::simd::vectorised;
 use underlink_core::__private::span;
 
 impl<S: Semiring<Value: Number>> Backward<'_, '_, S> {
-    /// Passes the outside weights of one width's heads down to anchors and hooks.
-    #[inline(always)]
-    pub(super) fn split_hooks(&mut self, hooks: &Hooks, width: usize) -> Result<()> {
-        let starts = self.chart.starts(width);
-        self.meter.tick(3 * (hooks.children.len() + hooks.stored_wide * width) * starts.div_ceil(TILE))?;
-        for_tiles!(true, starts, |first, L| self.split_tile::<L>(hooks, width, first));
+    /// Passes the outside weights of the heads in the column `end` down to a bundle's hooks at `middle`. Returns what
+    /// passes to their anchor, whose value is `anchor`.
+    pub(super) fn split(
+        &mut self,
+        bundle: &Bundle,
+        (middle, end): (usize, usize),
+        anchor: S::Value,
+        heads: &[S::Value],
+    ) -> Result<S::Value> {
+        let (chart, semiring, key) = (self.chart, self.chart.semiring, bundle.hooks.start);
+        let (starts, mut fresh) = (chart.columns[end].rows.as_slice(), None);
+        let rows = match chart.hooked[middle].get(&key) {
+            Some(stored) => stored,
+            None => fresh.insert(HookRows::new(chart, bundle, middle, self.meter)?),
+        };
+        self.meter.tick(rows.cells.len() / 2)?;
+        let outside = self.hooked[middle].entry(key).or_insert_with(|| vec![semiring.zero(); rows.cells.len()]);
+        let mut sum = semiring.zero();
+        vectorised::<S, _>(
+            #[inline(always)]
+            || {
+                for_tiles!(S::DENSE, rows.length, |offset, L| {
+                    let (heads, mut parts) = (&heads[rows.first + offset..], [semiring.zero(); L]);
+                    let hooks = rows.cells.chunks_exact(rows.length).zip(outside.chunks_exact_mut(rows.length));
+                    for (&head, (inside, outside)) in rows.heads.iter().zip(hooks) {
+                        let (above, inside) =
+                            (tile::<L, _>(heads, starts[head as usize] as usize), tile::<L, _>(inside, offset));
+                        add_tile(semiring, (outside, offset), above, &anchor);
+                        (0..L).for_each(|lane| parts[lane] = parts[lane] + above[lane] * inside[lane]);
+                    }
+                    sum = parts.into_iter().fold(sum, |sum, part| sum + part);
+                });
+            },
+        );
+        if let Some(rows) = fresh
+            && let Some(outside) = self.hooked[middle].remove(&key)
+        {
+            self.open(&rows, &outside, middle)?;
+        }
+        Ok(sum)
+    }
+
+    /// Passes the outside weights of some hooks that end at `end` down to their members.
+    pub(super) fn open(&mut self, rows: &HookRows<S::Value>, outside: &[S::Value], end: usize) -> Result<()> {
+        let members = rows.hooks.iter().map(|&hook| self.chart.problem.cfg.hooks.all[hook as usize].members.len());
+        self.meter.tick(members.sum::<usize>() * rows.length.div_ceil(2))?;
+        vectorised::<S, _>(
+            #[inline(always)]
+            || for_tiles!(S::DENSE, rows.length, |offset, L| self.open_tiles::<L>(rows, outside, end, offset)),
+        );
         Ok(())
     }
 
-    /// Passes the outside weights of one width's stored hooks down to their members.
+    /// What passes to a member that is absent lands in the first row, and is discarded.
     #[inline(always)]
-    pub(super) fn open_hooks(&mut self, hooks: &Hooks, width: usize) {
-        let (chart, own) = (self.chart, std::mem::take(&mut self.hooked[width - 1]));
-        for_tiles!(true, chart.starts(width), |first, L| {
-            for (hook, row) in chart.stored(hooks, width).iter().zip(own.chunks_exact(chart.row_length(width))) {
-                self.open::<L>(hooks, hook, &chart.hooked[width - 1].rows, first, *tile(row, first));
+    fn open_tiles<const L: usize>(&mut self, rows: &HookRows<S::Value>, above: &[S::Value], end: usize, offset: usize) {
+        let Backward { chart, outside, slopes, .. } = self;
+        let (semiring, hooks, column) = (chart.semiring, &chart.problem.cfg.hooks, &chart.columns[end]);
+        let (below, first) = (outside[end].as_mut_slice(), rows.first + offset);
+        for (&hook, row) in rows.hooks.iter().zip(above.chunks_exact(rows.length)) {
+            let (members, above) = (&hooks.all[hook as usize].members, *tile::<L, _>(row, offset));
+            let cells = span(&hooks.members, members).iter().map(|&member| column.row(member) + first);
+            for (cell, factor) in cells.clone().zip(span(&chart.factors.binary, members)) {
+                add_tile(semiring, (below, cell), &above, factor);
             }
-        });
-    }
-
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn split_tile<const L: usize>(&mut self, hooks: &Hooks, width: usize, first: usize) {
-        let (chart, semiring, mask) = (self.chart, self.chart.semiring, self.chart.mask(width, first + L));
-        for anchor in &hooks.anchors {
-            for own in chart.widths(anchor.symbol, width) {
-                let Some(split) = chart.split::<L>(anchor, (own, width), first, &mask) else { continue };
-                let (Hooked { rows, cells }, stride) = (&chart.hooked[split.width - 1], chart.row_length(split.width));
-                let mut sums = [semiring.zero(); L];
-                for (hook, place) in span(&hooks.hooks, &anchor.hooks).iter().zip(anchor.hooks.start as usize..) {
-                    let head = self.rows[hook.head as usize] as usize;
-                    if head == 0 {
-                        continue;
-                    }
-                    let above = *tile::<L, _>(&self.outside, head + first);
-                    let (slope, cell) = (times(semiring, &above, &split.values), place * stride + split.offset);
-                    let inside = if anchor.is_wide {
-                        add_tile::<L, S>(semiring, &mut self.hooked[split.width - 1], cell, slope);
-                        *tile(cells, cell)
-                    } else {
-                        self.open(hooks, hook, rows, split.offset, slope);
-                        chart.hook::<L>(hooks, hook, rows, split.offset)
-                    };
-                    for lane in 0..L {
-                        sums[lane] = sums[lane] + above[lane] * inside[lane];
-                    }
-                }
-                add_tile::<L, S>(semiring, &mut self.outside, split.cell, sums);
+            let Some(slopes) = slopes.get_mut(members.start as usize..members.end as usize) else { continue };
+            for (cell, slope) in cells.zip(slopes) {
+                let mut parts = [semiring.zero(); LANES];
+                add_products(&mut parts, &above, tile::<L, _>(&column.cells, cell));
+                *slope = *slope + if L == 1 { parts[0] } else { total(parts) };
             }
         }
     }
+}
 
-    /// Passes a tile of one hook's outside weights to its members.
-    #[inline(always)]
-    fn open<const L: usize>(&mut self, hooks: &Hooks, hook: &Hook, rows: &[u32], offset: usize, slope: [S::Value; L]) {
-        let (chart, semiring) = (self.chart, self.chart.semiring);
-        let members = span(&hooks.children, &hook.members).iter().zip(span(&chart.factors.hooked, &hook.members));
-        for ((&child, factor), &at) in members.zip(span(&hooks.productions, &hook.members)) {
-            let row = rows[child as usize] as usize;
-            let cell = std::hint::select_unpredictable(row == 0, chart.cells.len(), row + offset);
-            add_tile::<L, S>(semiring, &mut self.outside, cell, scaled(semiring, &slope, factor));
-            if let Some(sum) = self.slopes.get_mut(at as usize) {
-                *sum = *sum + dot(semiring, &slope, tile(&chart.cells, row + offset));
-            }
+/// Adds the dot product of two rows, in parts.
+#[inline(always)]
+fn add_products<V: Number>(parts: &mut [V; LANES], left: &[V], right: &[V]) {
+    let ((lefts, left_rest), (rights, right_rest)) = (left.as_chunks::<LANES>(), right.as_chunks::<LANES>());
+    for (left, right) in lefts.iter().zip(rights) {
+        for lane in 0..LANES {
+            parts[lane] = parts[lane] + left[lane] * right[lane];
         }
     }
+    for (&left, &right) in left_rest.iter().zip(right_rest) {
+        parts[0] = parts[0] + left * right;
+    }
+}
+
+#[inline(always)]
+fn total<V: Number>(parts: [V; LANES]) -> V {
+    (parts[0] + parts[2]) + (parts[1] + parts[3])
 }

@@ -7,22 +7,23 @@
 mod hooked;
 mod slopes;
 
+use std::collections::BTreeMap;
+
 pub(in crate::lcfrs) use slopes::Rates;
 
-use super::tiles::{LANES, TILE, add_tile, any, for_tiles, lift_row, tile, times};
 use super::{Chart, Problem, Summed};
 use crate::algebra::solving::{Closure, Number, Operation, VastInside};
 use crate::algebra::{Inside, Real, Semiring, Weighted};
 use crate::formalism::Meter;
 use crate::lcfrs::cfg::{Completes, Lift};
 use crate::{Error, Result};
-use underlink_core::__private::span;
 
 /// Which expectations to compute.
 #[derive(Clone, Copy)]
 pub(in crate::lcfrs) struct Wanted {
     pub rules: bool,
-    pub items: bool,
+    /// The items whose expectation is at least this.
+    pub items: Option<f64>,
 }
 
 /// How often each part occurs in a parse, on average.
@@ -30,7 +31,7 @@ pub(in crate::lcfrs) struct Wanted {
 pub(in crate::lcfrs) struct Expectations {
     /// A rule may be listed several times.
     pub rules: Vec<(u32, f64)>,
-    /// By width and then by symbol: a nonterminal or group with its start and end.
+    /// A nonterminal or group with its start and end.
     pub items: Vec<(u32, u32, u32, f64)>,
     /// By the edges of a lattice.
     pub edges: Vec<f64>,
@@ -76,8 +77,7 @@ impl Summed<'_> {
     pub fn expectations(&self, wanted: Wanted, meter: &Meter) -> Result<Expectations> {
         match self {
             Self::Plain(swept) => {
-                let found = pulp::Arch::new().dispatch(Backward::new(&swept.chart, wanted, meter)?)?;
-                swept.chart.problem.spread_leaves(&Inside, found, meter)
+                swept.chart.problem.spread_leaves(&Inside, Backward::new(&swept.chart, wanted, meter)?.run()?, meter)
             }
             Self::Wide(swept) => {
                 swept.chart.problem.spread_leaves(&Inside, Backward::new(&swept.chart, wanted, meter)?.run()?, meter)
@@ -93,12 +93,10 @@ struct Backward<'c, 'a, S: Semiring> {
     chart: &'c Chart<'a, S>,
     wanted: Wanted,
     meter: &'c Meter,
-    /// As the chart's cells, over the total. A spare tile follows, which takes what flows to absent rows.
-    outside: Vec<S::Value>,
+    /// As the cells of each column, over the total.
+    outside: Vec<Vec<S::Value>>,
     /// The same for the stored hooks.
-    hooked: Vec<Vec<S::Value>>,
-    /// For each symbol, the start of its row of the width in hand, or 0.
-    rows: Vec<u32>,
+    hooked: Vec<BTreeMap<u32, Vec<S::Value>>>,
     /// The expected uses of each binary production, over its factor.
     slopes: Vec<S::Value>,
     leaves: Vec<f64>,
@@ -107,27 +105,18 @@ struct Backward<'c, 'a, S: Semiring> {
     found: Expectations,
 }
 
-impl<S: Semiring<Value: Number>> pulp::WithSimd for Backward<'_, '_, S> {
-    type Output = Result<Expectations>;
-
-    #[inline(always)]
-    fn with_simd<I: pulp::Simd>(self, _: I) -> Self::Output {
-        self.run()
-    }
-}
-
 impl<'c, 'a, S: Semiring<Value: Number>> Backward<'c, 'a, S> {
     fn new(chart: &'c Chart<'a, S>, wanted: Wanted, meter: &'c Meter) -> Result<Self> {
-        meter.charge(size_of_val(chart.cells.as_slice()))?;
-        chart.hooked.iter().try_for_each(|hooked| meter.charge(size_of_val(hooked.cells.as_slice())))?;
+        let hooks = chart.hooked.iter().flat_map(BTreeMap::values).map(|rows| &rows.cells);
+        let mut cells = chart.columns.iter().map(|column| &column.cells).chain(hooks);
+        cells.try_for_each(|cells| meter.charge(size_of_val(cells.as_slice())))?;
         let zeros = |length| vec![chart.semiring.zero(); length];
         Ok(Self {
             chart,
             wanted,
             meter,
-            outside: zeros(chart.cells.len() + TILE),
-            hooked: chart.hooked.iter().map(|hooked| zeros(hooked.cells.len())).collect(),
-            rows: vec![0; chart.problem.cfg.size],
+            outside: chart.columns.iter().map(|column| zeros(column.cells.len())).collect(),
+            hooked: vec![BTreeMap::new(); chart.hooked.len()],
             slopes: zeros(if wanted.rules { chart.factors.binary.len() } else { 0 }),
             leaves: vec![0.0; chart.leaves.len()],
             empties: Vec::new(),
@@ -135,35 +124,46 @@ impl<'c, 'a, S: Semiring<Value: Number>> Backward<'c, 'a, S> {
         })
     }
 
-    #[inline(always)]
     fn run(mut self) -> Result<Expectations> {
         let chart = self.chart;
         self.seed();
-        for (width, layer) in chart.layers.iter().enumerate().skip(1).rev() {
-            layer.rows.iter().for_each(|&(symbol, start)| self.rows[symbol as usize] = start);
-            if let Some(hooks) = chart.hooks(chart.present.len()).filter(|_| width <= chart.hooked.len()) {
-                self.open_hooks(hooks, width);
+        for (end, column) in chart.columns.iter().enumerate().skip(1).rev() {
+            for (key, outside) in std::mem::take(&mut self.hooked[end]) {
+                self.open(&chart.hooked[end][&key], &outside, end)?;
             }
-            for operation in layer.stages.iter().rev().flat_map(|&s| chart.factors.closure.stage(s).iter().rev()) {
-                let ends = (self.rows[operation.from as usize] as usize, self.rows[operation.to as usize] as usize);
-                if ends.0 != 0 && ends.1 != 0 {
-                    lift_row(chart.semiring, &mut self.outside, ends, chart.row_length(width), &operation.factor);
-                }
+            let (mut outside, mut unweighed) = (std::mem::take(&mut self.outside[end]), Vec::new());
+            // What flowed to an item that does not exist is of no use, and might overflow further down.
+            for (outside, inside) in outside.iter_mut().zip(&column.cells) {
+                *outside = if chart.semiring.is_zero(inside) { *inside } else { *outside };
             }
-            self.settle(width)?;
-            if !chart.factors.spans.is_empty() {
-                for &(symbol, row) in &layer.rows {
-                    chart.weigh_row(symbol, width, &mut self.outside[row as usize..]);
-                }
-            }
-            self.read_leaves(width)?;
-            match chart.hooks(layer.present) {
-                Some(hooks) => self.split_hooks(hooks, width)?,
-                None => for_tiles!(S::DENSE, chart.starts(width), |first, L| self.split::<L>(width, first)?),
-            }
-            layer.rows.iter().for_each(|&(symbol, _)| self.rows[symbol as usize] = 0);
+            self.unfill(end, &mut outside, &mut unweighed)?;
+            self.count_items(end, if unweighed.is_empty() { &outside } else { &unweighed })?;
+            self.count_words(end, &outside)?;
         }
         self.finish()
+    }
+
+    /// The filling of one column, step by step in reverse.
+    fn unfill(&mut self, end: usize, outside: &mut [S::Value], unweighed: &mut Vec<S::Value>) -> Result<()> {
+        let (chart, semiring, column) = (self.chart, self.chart.semiring, &self.chart.columns[end]);
+        let lifts = chart.lifts(column);
+        for start in 0..end {
+            self.meter.tick(1 + lifts.len() + column.anchors.len())?;
+            for &anchor in if start == 0 { &[][..] } else { &column.anchors } {
+                let cell = column.row(anchor) + start;
+                if !semiring.is_zero(&column.cells[cell]) {
+                    for bundle in chart.problem.cfg.hooks.bundles.get(anchor) {
+                        outside[cell] =
+                            outside[cell] + self.split(bundle, (start, end), column.cells[cell], outside)?;
+                    }
+                }
+            }
+            for lift in lifts.iter().rev().filter(|lift| !semiring.is_zero(&column.cells[lift.from as usize + start])) {
+                Operation { to: lift.from, from: lift.to, ..*lift }.run(semiring, &mut outside[start..]);
+            }
+            chart.weigh_spans((start, end), &column.symbols, outside, unweighed);
+        }
+        Ok(())
     }
 
     fn seed(&mut self) {
@@ -175,7 +175,10 @@ impl<'c, 'a, S: Semiring<Value: Number>> Backward<'c, 'a, S> {
                 self.leaves[leaf as usize] += share;
                 match state {
                     0 => self.empties.push((0, start, share)),
-                    _ => self.outside[chart.row(start, state)] = slope,
+                    _ => {
+                        let (column, cell) = chart.cell(start, 0, state);
+                        self.outside[column][cell] = slope;
+                    }
                 }
             }
         }
@@ -188,44 +191,44 @@ impl<'c, 'a, S: Semiring<Value: Number>> Backward<'c, 'a, S> {
         }
     }
 
-    /// The expected uses of a lift over one span, given its child's inside weight. Its sibling's are noted.
-    fn lifted(&mut self, lift: &Lift, child: S::Value, start: usize, width: usize) -> Result<f64> {
-        let (chart, head) = (self.chart, self.rows[lift.head as usize] as usize);
+    /// The expected uses of a lift at one place of a column, given its child's inside weight. Its sibling's are noted.
+    fn lifted(
+        &mut self,
+        lift: &Lift,
+        child: S::Value,
+        (place, end): (usize, usize),
+        outside: &[S::Value],
+    ) -> Result<f64> {
+        let (chart, head) = (self.chart, self.chart.columns[end].row(lift.head));
         if head == 0 || chart.semiring.is_zero(&child) {
             return Ok(0.0);
         }
         let factor = chart.factors.of_lift(lift, chart.problem.weights, chart.semiring);
-        let count = (self.outside[head + start] * factor * child).float();
+        let count = (outside[head + place] * factor * child).float();
         if let Some((sibling, is_first)) = lift.sibling.filter(|_| count != 0.0) {
-            let state = if is_first { start } else { start + width };
-            self.meter.push(&mut self.empties, (state as u32, sibling, count))?;
+            let (start, end) = chart.problem.turned(place, end);
+            self.meter.push(&mut self.empties, (if is_first { start } else { end } as u32, sibling, count))?;
         }
         Ok(count)
     }
 
-    /// With the outside weights of one width complete, counts its items and the lifts between them.
-    #[inline(always)]
-    fn settle(&mut self, width: usize) -> Result<()> {
-        let (chart, cfg, starts) = (self.chart, self.chart.problem.cfg, self.chart.starts(width));
-        for &(_, row) in &chart.layers[width].rows {
-            // What flowed to an item that does not exist is of no use, and might overflow further down.
-            let cells = row as usize..row as usize + chart.row_length(width);
-            for (outside, inside) in self.outside[cells.clone()].iter_mut().zip(&chart.cells[cells]) {
-                *outside = if chart.semiring.is_zero(inside) { *inside } else { *outside };
+    /// With the outside weights of one column complete, counts its items and the lifts between them.
+    fn count_items(&mut self, end: usize, outside: &[S::Value]) -> Result<()> {
+        let (problem, column) = (self.chart.problem, &self.chart.columns[end]);
+        for &symbol in column.symbols.iter().filter(|&&symbol| !problem.cfg.is_terminal(symbol)) {
+            let inside = &column.cells[column.row(symbol)..][..end];
+            if let Some(least) = self.wanted.items {
+                self.meter.reserve(&mut self.found.items, end)?;
+                let is_wanted = |count: f64| if least > 0.0 { count >= least } else { count != 0.0 };
+                let counts = inside.iter().zip(&outside[column.row(symbol)..]).map(|(&i, &o)| (i * o).float());
+                for (place, count) in counts.enumerate().filter(|&(_, count)| is_wanted(count)) {
+                    let (start, end) = problem.turned(place, end);
+                    self.found.items.push((symbol, start as u32, end as u32, count));
+                }
             }
-        }
-        for &(symbol, row) in chart.layers[width].rows.iter().filter(|row| !cfg.is_terminal(row.0)) {
-            let inside = &chart.cells[row as usize..][..starts];
-            if self.wanted.items {
-                self.meter.reserve(&mut self.found.items, starts)?;
-                let counts = inside.iter().zip(&self.outside[row as usize..]).map(|(&i, &o)| (i * o).float());
-                let items = counts.zip(0..).filter(|&(count, _)| count != 0.0);
-                self.found.items.extend(items.map(|(count, start)| (symbol, start, start + width as u32, count)));
-            }
-            for lift in cfg.lifts_from.get(symbol) {
+            for lift in problem.cfg.lifts_from.get(symbol) {
                 if self.wanted.rules || lift.sibling.is_some() {
-                    let counts =
-                        inside.iter().enumerate().map(|(start, &child)| self.lifted(lift, child, start, width));
+                    let counts = (0..end).map(|place| self.lifted(lift, inside[place], (place, end), outside));
                     let count = counts.sum::<Result<f64>>()?;
                     self.count_rule(lift.rule, count)?;
                 }
@@ -234,62 +237,18 @@ impl<'c, 'a, S: Semiring<Value: Number>> Backward<'c, 'a, S> {
         Ok(())
     }
 
-    fn read_leaves(&mut self, width: usize) -> Result<()> {
+    fn count_words(&mut self, end: usize, outside: &[S::Value]) -> Result<()> {
         let (chart, Problem { cfg, input, .. }) = (self.chart, self.chart.problem);
-        for &index in chart.leaves_by_width.get(width as u32) {
-            let (leaf, value) = (&input.leaves[index as usize], chart.leaves[index as usize]);
-            let terminal = cfg.number[leaf.terminal as usize];
-            if let Some(&row) = self.rows.get(terminal as usize).filter(|&&row| row != 0) {
-                self.leaves[index as usize] += (self.outside[(row + leaf.from) as usize] * value).float();
+        for &(leaf, place) in chart.words.get(end as u32) {
+            let (leaf, place) = (leaf as usize, place as usize);
+            let (terminal, value) = (cfg.number[input.leaves[leaf].terminal as usize], chart.leaves[leaf]);
+            if let Some(&row) = chart.columns[end].rows.get(terminal as usize).filter(|&&row| row != 0) {
+                self.leaves[leaf] += (outside[row as usize + place] * value).float();
             }
             for lift in cfg.lifts_from.get(terminal) {
-                let count = self.lifted(lift, value, leaf.from as usize, width)?;
-                self.leaves[index as usize] += count;
+                let count = self.lifted(lift, value, (place, end), outside)?;
+                self.leaves[leaf] += count;
                 self.count_rule(lift.rule, count)?;
-            }
-        }
-        Ok(())
-    }
-
-    /// Passes the outside weights of a tile's heads down to the children of their binary productions.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn split<const L: usize>(&mut self, width: usize, first: usize) -> Result<()> {
-        let Self { chart, outside, rows, slopes, wanted, meter, .. } = self;
-        let (cfg, semiring, mask) = (chart.problem.cfg, chart.semiring, chart.mask(width, first + L));
-        for &owner in &chart.present[..chart.layers[width].present] {
-            let pairs = cfg.pairs.get(owner);
-            meter.tick(3 * pairs.len() * width)?;
-            for pair in pairs {
-                let Some(sums) = chart.pair::<L>(pair, width, first, &mask).filter(|sums| any(semiring, sums)) else {
-                    continue;
-                };
-                let mut slope = [semiring.zero(); L];
-                let factors = span(&chart.factors.binary, &pair.productions);
-                for ((&head, &factor), at) in
-                    span(&cfg.heads, &pair.productions).iter().zip(factors).zip(pair.productions.clone())
-                {
-                    // A head that is absent has the row of zeros, which is never written.
-                    let above = tile::<L, _>(outside, rows[head as usize] as usize + first);
-                    for lane in 0..L {
-                        slope[lane] = slope[lane] + above[lane] * factor;
-                    }
-                    if wanted.rules {
-                        slopes[at as usize] = slopes[at as usize] + dot(semiring, above, &sums);
-                    }
-                }
-                for (split, left, right) in chart.splits(pair.left, pair.right, width) {
-                    if left != 0 && right != 0 {
-                        let (left, right) = (left + first, right + first + split);
-                        for (own, other) in [(left, right), (right, left)] {
-                            add_tile::<L, S>(
-                                semiring,
-                                outside,
-                                own,
-                                times(semiring, &slope, tile(&chart.cells, other)),
-                            );
-                        }
-                    }
-                }
             }
         }
         Ok(())
@@ -298,7 +257,7 @@ impl<'c, 'a, S: Semiring<Value: Number>> Backward<'c, 'a, S> {
     fn finish(mut self) -> Result<Expectations> {
         let (chart, cfg) = (self.chart, self.chart.problem.cfg);
         for (at, slope) in std::mem::take(&mut self.slopes).into_iter().enumerate() {
-            self.count_rule(cfg.rules[at], (slope * chart.factors.binary[at]).float())?;
+            self.count_rule(cfg.hooks.rules[at], (slope * chart.factors.binary[at]).float())?;
         }
         if !self.empties.is_empty() {
             self.spread_empties()?;
@@ -327,7 +286,7 @@ impl<'c, 'a, S: Semiring<Value: Number>> Backward<'c, 'a, S> {
         let is_nonlinear = productions.iter().any(|&(head, empty, _)| {
             cfg.cycle_of(head).is_some_and(|cycle| empty.premises.iter().filter(|p| cycle.contains(p)).count() > 1)
         });
-        let mut empties = std::mem::take(&mut self.empties);
+        let (mut empties, wants_items) = (std::mem::take(&mut self.empties), self.wanted.items.is_some());
         // A number that underflowed has nothing to spread, and no ratio to tell its turns by.
         empties.retain(|&(_, _, count)| count != 0.0);
         empties.sort_by_key(|empty| empty.0);
@@ -344,23 +303,10 @@ impl<'c, 'a, S: Semiring<Value: Number>> Backward<'c, 'a, S> {
             for &(head, empty, probability) in &productions {
                 self.count_rule(empty.rule, counts[head as usize] * probability)?;
             }
-            for (count, symbol) in counts.into_iter().zip(0..).filter(|&(count, _)| count != 0.0 && self.wanted.items) {
+            for (count, symbol) in counts.into_iter().zip(0..).filter(|&(count, _)| count != 0.0 && wants_items) {
                 self.meter.push(&mut self.found.items, (symbol, state, state, count))?;
             }
         }
         Ok(())
     }
-}
-
-#[inline(always)]
-fn dot<const L: usize, S: Semiring<Value: Number>>(
-    semiring: &S,
-    left: &[S::Value; L],
-    right: &[S::Value; L],
-) -> S::Value {
-    let mut parts = [semiring.zero(); LANES];
-    for lane in 0..L {
-        parts[lane % LANES] = parts[lane % LANES] + left[lane] * right[lane];
-    }
-    (parts[0] + parts[2]) + (parts[1] + parts[3])
 }

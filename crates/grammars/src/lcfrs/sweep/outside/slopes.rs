@@ -54,7 +54,7 @@ fn slopes<B: Semiring<Value: Copy>, S: Closed<Value: Number>>(
     let of_rule = |rule: Completes| {
         growing(problem.weights.value(sums.semiring, rule), rule.map_or(0.0, |rule| rates.rules[rule as usize]))
     };
-    meter.charge((2 * cfg.rules.len() + rates.spans.len() + sums.leaves.len()) * size_of::<S::Value>())?;
+    meter.charge((cfg.hooks.rules.len() + rates.spans.len() + sums.leaves.len()) * size_of::<S::Value>())?;
     let mut factors = Factors::of_values(cfg, of_rule, semiring, meter)?;
     factors.lifts = cfg.lifts_from.all().iter().map(|lift| (lift.rule, of_rule(lift.rule))).collect();
     let of_span = |place: usize| sums.factors.spans.get(place).copied().unwrap_or_else(|| sums.semiring.one());
@@ -69,8 +69,8 @@ fn slopes<B: Semiring<Value: Copy>, S: Closed<Value: Number>>(
     let rate = |edge: u32| edges[edge as usize].arc.map_or(0.0, |arc| rates.arcs[arc as usize]);
     let leaves = sums.leaves.iter().zip(&edge_of_leaf).map(|(&value, &edge)| growing(value, rate(edge)));
     let chart = Chart::new(problem, semiring, Arc::new(factors), leaves.collect(), meter)?;
-    let backward = Backward::new(&chart, Wanted { rules: true, items: true }, meter)?;
-    let mut found = if S::DENSE { pulp::Arch::new().dispatch(backward) } else { backward.run() }?;
+    let backward = Backward::new(&chart, Wanted { rules: true, items: Some(0.0) }, meter)?;
+    let mut found = backward.run()?;
 
     found.edges = vec![0.0; edges.len()];
     edge_of_leaf.iter().zip(&found.leaves).for_each(|(&edge, &slope)| found.edges[edge as usize] = slope);
