@@ -66,6 +66,62 @@ fn paths(arcs: &[Transition], finals: &[(usize, Weight)], state: usize) -> Vec<(
     finals.iter().filter(|end| end.0 == state).map(|end| (Vec::new(), end.1.value())).chain(onward).collect()
 }
 
+struct Outcome {
+    accepted: bool,
+    /// The one that is chosen for sums.
+    engine: Engine,
+}
+
+/// Asserts it, of every engine and every question.
+fn is_the_sum_of_its_paths(grammar: &Grammar, arcs: &[Transition], finals: &[(usize, Weight)]) -> Outcome {
+    let lattice = grammar.lattice(&WordLattice::new(0, arcs.into(), finals.to_vec()).unwrap()).unwrap();
+
+    let (mut total, mut count, mut parses, mut by_arc) = (0.0, 0.0, Vec::new(), vec![0.0; arcs.len()]);
+    for (path, w) in paths(arcs, finals, 0).into_iter().filter(|path| path.1 > 0.0) {
+        let words: Vec<_> = path.iter().map(|&arc| arcs[arc].word()).filter(|word| !word.is_empty()).collect();
+        let sentence = grammar.tokenized(&words).unwrap();
+        let answer = sentence.parse(&Query::new().best(30).count().inside()).unwrap();
+        let mass = w * answer.log_inside.unwrap().exp();
+        total += mass;
+        count += answer.count.as_ref().unwrap().to_string().parse::<f64>().unwrap();
+        path.iter().for_each(|&arc| by_arc[arc] += mass);
+        parses.extend(
+            listed(answer).iter().map(|p| (p.log_weight() + w.ln(), format!("{path:?} {words:?} {}", shape(p)))),
+        );
+    }
+    parses.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let posteriors = Query::new().best(0).entropy().marginals();
+    for engine in engines(grammar) {
+        assert_eq!(lattice.parse(&Query::new().best(0).engine(engine)).unwrap().accepted, count > 0.0);
+        let sums = lattice.parse(&Query::new().best(0).count().inside().engine(engine)).unwrap();
+        assert_eq!(sums.count.unwrap().to_string().parse(), Ok(count));
+        assert_near(sums.log_inside.unwrap(), f64::ln(total));
+        for k in [1, 30] {
+            let best = listed(lattice.parse(&Query::new().best(k).engine(engine)).unwrap());
+            assert_eq!(best.len(), parses.len().min(k));
+            best.iter().zip(&parses).for_each(|(got, truth)| assert_near(got.log_weight(), truth.0));
+            let said =
+                best.iter().map(|p| format!("{:?} {:?} {}", p.path().unwrap().arcs, p.path().unwrap().words, shape(p)));
+            assert!(parses.len() >= k || sorted(said) == sorted(parses.iter().map(|parse| parse.1.clone())));
+        }
+        if count > 0.0 && total.is_finite() {
+            let (got, truth) =
+                (lattice.parse(&posteriors.clone().engine(engine)).unwrap(), lattice.parse(&posteriors).unwrap());
+            let marginals = got.marginals.unwrap();
+            marginals.arcs.iter().zip(&by_arc).for_each(|(&p, mass)| assert_near(p, mass / total));
+            assert_same_marginals(&marginals, &truth.marginals.unwrap());
+            if count < 30.0 {
+                let shares = parses.iter().map(|parse| parse.0 - total.ln());
+                assert_near(got.entropy.unwrap(), shares.map(|ln| -ln * ln.exp()).sum());
+            }
+            for draw in listed(lattice.parse(&Query::new().sample(3, 0).engine(engine)).unwrap()) {
+                assert!(count >= 30.0 || parses.iter().any(|parse| (parse.0 - draw.log_weight()).abs() < 1e-9));
+            }
+        }
+    }
+    Outcome { accepted: count > 0.0, engine: lattice.parse(&Query::new().best(0).inside()).unwrap().engine }
+}
+
 #[test]
 fn a_lattice_is_the_sum_of_its_paths() {
     let arc = (0..4usize, 1..3usize, select(&["a", "a", "b", "b", "", "", "z"][..]), select(&[0.3, 1.0, 2.0][..]));
@@ -77,55 +133,34 @@ fn a_lattice_is_the_sum_of_its_paths() {
         });
         let arcs: Vec<_> = arcs.collect();
         let finals: Vec<_> = STATES.into_iter().zip(ends.into_iter().chain([1.0]).map(weight)).collect();
-        let lattice = grammar.lattice(&WordLattice::new(0, arcs.clone(), finals.clone()).unwrap()).unwrap();
-
-        let (mut total, mut count, mut parses, mut by_arc) = (0.0, 0.0, Vec::new(), vec![0.0; arcs.len()]);
-        for (path, w) in paths(&arcs, &finals, 0).into_iter().filter(|path| path.1 > 0.0) {
-            let words: Vec<_> = path.iter().map(|&arc| arcs[arc].word()).filter(|word| !word.is_empty()).collect();
-            let sentence = grammar.tokenized(&words).unwrap();
-            let answer = sentence.parse(&Query::new().best(30).count().inside()).unwrap();
-            let mass = w * answer.log_inside.unwrap().exp();
-            total += mass;
-            count += answer.count.as_ref().unwrap().to_string().parse::<f64>().unwrap();
-            path.iter().for_each(|&arc| by_arc[arc] += mass);
-            parses.extend(
-                listed(answer).iter().map(|p| (p.log_weight() + w.ln(), format!("{path:?} {words:?} {}", shape(p)))),
-            );
-        }
-        parses.sort_by(|a, b| b.0.total_cmp(&a.0));
-        accepted.set(accepted.get() + usize::from(count > 0.0));
-        let posteriors = Query::new().best(0).entropy().marginals();
-        for engine in engines(&grammar) {
-            assert_eq!(lattice.parse(&Query::new().best(0).engine(engine)).unwrap().accepted, count > 0.0);
-            let sums = lattice.parse(&Query::new().best(0).count().inside().engine(engine)).unwrap();
-            assert_eq!(sums.count.unwrap().to_string().parse(), Ok(count));
-            assert_near(sums.log_inside.unwrap(), f64::ln(total));
-            for k in [1, 30] {
-                let best = listed(lattice.parse(&Query::new().best(k).engine(engine)).unwrap());
-                assert_eq!(best.len(), parses.len().min(k));
-                best.iter().zip(&parses).for_each(|(got, truth)| assert_near(got.log_weight(), truth.0));
-                let said = best
-                    .iter()
-                    .map(|p| format!("{:?} {:?} {}", p.path().unwrap().arcs, p.path().unwrap().words, shape(p)));
-                assert!(parses.len() >= k || sorted(said) == sorted(parses.iter().map(|parse| parse.1.clone())));
-            }
-            if count > 0.0 && total.is_finite() {
-                let (got, truth) =
-                    (lattice.parse(&posteriors.clone().engine(engine)).unwrap(), lattice.parse(&posteriors).unwrap());
-                let marginals = got.marginals.unwrap();
-                marginals.arcs.iter().zip(&by_arc).for_each(|(&p, mass)| assert_near(p, mass / total));
-                assert_same_marginals(&marginals, &truth.marginals.unwrap());
-                if count < 30.0 {
-                    let shares = parses.iter().map(|parse| parse.0 - total.ln());
-                    assert_near(got.entropy.unwrap(), shares.map(|ln| -ln * ln.exp()).sum());
-                }
-                for draw in listed(lattice.parse(&Query::new().sample(3, 0).engine(engine)).unwrap()) {
-                    assert!(count >= 30.0 || parses.iter().any(|parse| (parse.0 - draw.log_weight()).abs() < 1e-9));
-                }
-            }
-        }
+        accepted.set(accepted.get() + usize::from(is_the_sum_of_its_paths(&grammar, &arcs, &finals).accepted));
     });
     assert!(accepted.get() > 150, "{accepted:?}");
+}
+
+/// Most states lie on no path with each other, so entries leap. A few arcs lead from one hypothesis into another.
+#[test]
+fn a_list_of_hypotheses_is_the_sum_of_its_paths() {
+    let hypothesis = (vec(select(&["a", "a", "b", "b", ""][..]), 2..5), select(&[0.3, 1.0, 2.0, 1e-40][..]));
+    let extras = ["", "\n%silent C : n [0.2] | s.r s [0.3]", "\n\"a b\" : n [0.3] | s [0.2]"];
+    let leapt = Cell::new(0);
+    let cases = (dictionaries(), select(extras.to_vec()), vec(hypothesis, 12), vec((1..20usize, 1..20usize), 0..3));
+    for_all(60, cases, |(dictionary, extra, hypotheses, crossings)| {
+        let (end, mut arcs) = (1000, Vec::new());
+        // The states of different hypotheses alternate.
+        for (index, (words, w)) in hypotheses.iter().enumerate() {
+            let inner = (0..words.len() - 1).map(|at| 1 + at * hypotheses.len() + index);
+            let states: Vec<_> = [0].into_iter().chain(inner).chain([end]).collect();
+            let own = states.windows(2).zip(words);
+            arcs.extend(own.map(|(pair, word)| Transition::new(pair[0], pair[1], word, weight(*w))));
+        }
+        let crossings = crossings.into_iter().filter(|(from, to)| from < to && *to <= hypotheses.len());
+        arcs.extend(crossings.map(|(from, to)| Transition::new(from, to, "a", Weight::ONE)));
+        let grammar = Grammar::read(&format!("{dictionary}{extra}"), "pg").unwrap();
+        let outcome = is_the_sum_of_its_paths(&grammar, &arcs, &[(end, Weight::ONE), (3, weight(0.5))]);
+        leapt.set(leapt.get() + usize::from(outcome.accepted && outcome.engine == Engine::Agenda));
+    });
+    assert!(leapt.get() > 30, "{leapt:?}");
 }
 
 #[test]

@@ -37,21 +37,31 @@ struct Partners {
 
 impl<'a> Numbering<'a> {
     /// Words must come in order.
-    #[inline]
+    #[inline(always)]
     pub fn number(&mut self, base: &'a str, z: i32, word: u32) -> u32 {
-        let guess = &mut self.guesses[usize::from(base.bytes().next().unwrap_or(0) % 32)][(z & 7) as usize];
-        let is_it = |letter: &Letter| letter.z == z && letter.base.bytes().eq(base.bytes());
-        if !self.letters.get(*guess as usize).is_some_and(is_it) {
-            *guess = *self.numbers.entry((base, z)).or_insert_with(|| {
-                self.letters.push(Letter { base, z, first_word: word, last_word: word });
-                self.letters.len() as u32 - 1
-            });
+        let (initial, adjoint) = (usize::from(base.bytes().next().unwrap_or(0) % 32), (z & 7) as usize);
+        let is_it = |letter: &Letter| {
+            letter.z == z
+                && letter.base.len() == base.len()
+                && letter.base.bytes().zip(base.bytes()).all(|(a, b)| a == b)
+        };
+        if !self.letters.get(self.guesses[initial][adjoint] as usize).is_some_and(is_it) {
+            self.guesses[initial][adjoint] = self.look_up(base, z, word);
         }
-        self.letters[*guess as usize].last_word = word;
-        *guess
+        let number = self.guesses[initial][adjoint];
+        self.letters[number as usize].last_word = word;
+        number
     }
 
-    #[inline]
+    #[inline(never)]
+    fn look_up(&mut self, base: &'a str, z: i32, word: u32) -> u32 {
+        *self.numbers.entry((base, z)).or_insert_with(|| {
+            self.letters.push(Letter { base, z, first_word: word, last_word: word });
+            self.letters.len() as u32 - 1
+        })
+    }
+
+    #[inline(always)]
     pub fn simple(&mut self, simple: &'a Simple, word: u32) -> u32 {
         self.number(&simple.base, simple.z, word)
     }

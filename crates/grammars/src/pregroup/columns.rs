@@ -7,6 +7,8 @@
 //! No link stays inside a column. A word that may link to itself is therefore spread over one
 //! column for each simple type: its entry `x y z` becomes `x g | g.r y g | g.r z`, where the *glue*
 //! `g` is the entry's own and holds the columns to one choice.
+//!
+//! Where entries [leap](super::glue) over words, a column has a trie of suffixes for each column that can come next.
 
 use std::ops::Range;
 
@@ -39,7 +41,11 @@ pub(super) struct Columns<'a> {
     pub slot_of: Vec<u32>,
     pub suffix_in: Vec<u32>,
     /// For each simple type, the suffixes that begin with a left partner of it, by `Opener::slot`.
-    pub openers: Vec<Vec<Opener>>,
+    openers: Vec<Vec<Opener>>,
+    /// For each prefix, how many of its last simple type's openers come before its column.
+    openers_before: Vec<u32>,
+    /// If entries leap: each empty suffix, and the column that comes after it.
+    leaps: Vec<(u32, u32)>,
     simples: Vec<u32>,
     glue: Vec<bool>,
 }
@@ -122,7 +128,9 @@ impl<'a> Layout<'a> {
     fn word(&mut self, word: u32, entries: &'a [Entry], keep: Keep<'_>) {
         let column = self.columns.len() as u32;
         for (entry, index) in entries.iter().zip(0..).filter(|&(_, index)| keep(word, index)) {
-            self.simples.extend(entry.ty.simples().iter().map(|simple| self.numbering.simple(simple, column)));
+            for simple in entry.ty.simples() {
+                self.simples.push(self.numbering.simple(simple, column));
+            }
             self.choice(Kind::Entry(word, index), entry.weight);
         }
         self.column(word);
@@ -197,11 +205,13 @@ impl<'a> Columns<'a> {
         let mut columns = Self {
             sentence,
             openers: vec![Vec::new(); alphabet.len()],
-            alphabet,
+            openers_before: Vec::with_capacity(room),
+            leaps: Vec::new(),
             all: layout.columns,
             choices: layout.choices,
-            prefixes: Tries::with_capacity(room),
-            suffixes: Tries::with_capacity(room),
+            prefixes: Tries::new(room, alphabet.len()),
+            suffixes: Tries::new(room, alphabet.len()),
+            alphabet,
             splits: Vec::with_capacity(room),
             splits_of: Vec::with_capacity(room),
             slot_of: Vec::with_capacity(room),
@@ -219,9 +229,18 @@ impl<'a> Columns<'a> {
     }
 
     fn build_tries(&mut self, column: u32, leftovers: bool, splits: &mut Vec<Split>) {
-        let (no_prefix, no_suffix) = (self.prefixes.plant(column), self.suffixes.plant(column));
+        let (no_prefix, first_suffix) = (self.prefixes.plant(column), self.suffixes.plant(column));
+        let (mut no_suffix, mut next) = (first_suffix, column + 1);
         splits.clear();
         for choice in self.all[column as usize].choices.clone() {
+            match self.column_after(column, choice) {
+                None => continue,
+                Some(own) if own != next => {
+                    (no_suffix, next) = (self.suffixes.plant(column), own);
+                    self.leaps.push((no_suffix, next));
+                }
+                Some(_) => {}
+            }
             let simples = span(&self.simples, &self.choices[choice as usize].simples);
             // A simple type with no partner on one side must link to the other.
             let earliest = simples.iter().rposition(|&x| !self.alphabet.partner_after(x, column)).map_or(0, |k| k + 1);
@@ -249,12 +268,24 @@ impl<'a> Columns<'a> {
         }
         let column = &mut self.all[column as usize];
         column.prefixes = no_prefix..self.prefixes.len() as u32;
-        column.suffixes = no_suffix..self.suffixes.len() as u32;
+        column.suffixes = first_suffix..self.suffixes.len() as u32;
+    }
+
+    /// `None` for the entry of a word that is leapt over.
+    #[inline]
+    fn column_after(&self, column: u32, choice: u32) -> Option<u32> {
+        let Column { word, choices, .. } = &self.all[column as usize];
+        let Some(leaps) = self.sentence.leaps.get(*word as usize) else { return Some(column + 1) };
+        let (to, following) = (*leaps.get((choice - choices.start) as usize)?, self.all[column as usize + 1].word);
+        let is_next = following == *word || following == to;
+        Some(if is_next { column + 1 } else { self.all.partition_point(|column| column.word < to) as u32 })
     }
 
     /// Sorts the column's splits by suffix, by counting, and lists its slots and openers.
     fn index(&mut self, column: u32, unsorted: &[Split], meter: &Meter) -> Result<()> {
-        let Column { suffixes, word, .. } = &self.all[column as usize];
+        let Column { prefixes, suffixes, word, .. } = &self.all[column as usize];
+        let so_far = |prefix: &Affix| self.openers.get(prefix.simple as usize).map_or(0, |all| all.len() as u32);
+        self.openers_before.extend(span(&self.prefixes, prefixes).iter().map(so_far));
         let first = self.splits.len() as u32;
         self.splits_of.resize(suffixes.end as usize, 0..0);
         unsorted.iter().for_each(|split| self.splits_of[split.suffix as usize].end += 1);
@@ -296,6 +327,18 @@ impl<'a> Columns<'a> {
     #[inline]
     pub fn splits_of(&self, suffix: u32) -> &[Split] {
         span(&self.splits, &self.splits_of[suffix as usize])
+    }
+
+    /// The suffixes of earlier columns that can link to the last simple type of `prefix`, by `Opener::slot`.
+    #[inline]
+    pub fn openers_of(&self, prefix: u32) -> &[Opener] {
+        &self.openers[self.prefixes[prefix as usize].simple as usize][..self.openers_before[prefix as usize] as usize]
+    }
+
+    /// Each empty suffix, with the empty prefix that comes after it.
+    pub fn boundaries(&self) -> impl Iterator<Item = (u32, u32)> {
+        let neighbours = self.all.windows(2).map(|pair| (pair[0].suffixes.start, pair[1].prefixes.start));
+        neighbours.chain(self.leaps.iter().map(|&(suffix, column)| (suffix, self.all[column as usize].prefixes.start)))
     }
 
     /// The first suffix of the column that `slot` is in.

@@ -6,6 +6,10 @@
 //! of its own, which each skipped state passes on with an entry that has no other. So the choices that reduce are exactly
 //! the readings with their parses, one for one.
 //!
+//! Glue makes every state work for each hop that passes it, even where no path joins the two. So where hops pass many
+//! states, as in a list of hypotheses, an entry just *leaps*: it names the word that comes next, and a word that is leapt
+//! over takes its last entry, which is empty. Only the agenda parses such a sentence, and it meets no span but a path's.
+//!
 //! With silent words, each state is two words: a gap, which is empty or holds one silent word, and then the written word.
 //! A hop that reads nothing skips both, so that a gap is passed only once.
 
@@ -42,13 +46,33 @@ pub(super) struct Word<'a> {
     pub entries: &'a [Entry],
 }
 
+/// How an entry skips states.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Skipping {
+    Glue,
+    Leaps,
+}
+
+impl Skipping {
+    /// The quicker for a text.
+    pub fn for_text(text: &impl Text) -> Self {
+        /// Up to so many kinds of glue a state, the sweep's vectors make up for them.
+        const FEW: usize = 3;
+        let mut is_reached = vec![false; text.states() as usize + 1];
+        let hops = (0..text.states()).flat_map(|state| text.leaving(state).map(move |hop| (state, text.hop(hop).to)));
+        let firsts = hops.filter(|&(_, to)| !std::mem::replace(&mut is_reached[to as usize], true));
+        let passes: usize = firsts.map(|(from, to)| (to - from - 1) as usize).sum();
+        if passes <= FEW * text.states() as usize { Self::Glue } else { Self::Leaps }
+    }
+}
+
 /// What an entry of the glued sentence takes. The last number is an index among that word's entries.
 #[derive(Clone, Copy, Debug)]
 enum Choice {
     Hop(u32, u32),
     Phrase(u32, u32),
     Silent(u32, u32),
-    /// It passes glue on, or leaves a gap empty.
+    /// It passes glue on, is leapt over, or leaves a gap empty.
     Nothing,
 }
 
@@ -80,36 +104,53 @@ fn is_glue(simple: &Simple) -> bool {
 /// Adds the words of a glued sentence from left to right.
 struct Gluer<'m> {
     glued: Glued,
-    /// Where the choices that skip the word in hand lead.
+    skipping: Skipping,
+    /// The words that glue leads to, from before the word in hand and from it.
     passing: BTreeSet<u32>,
+    leaving: Vec<u32>,
     meter: &'m Meter,
 }
 
 impl Gluer<'_> {
-    fn begin_word(&mut self) -> Result<()> {
-        let place = self.glued.choices.len() as u32;
+    fn begin_word(&mut self) {
+        let Glued { sentence, choices, .. } = &mut self.glued;
+        sentence.words.push(String::new());
+        sentence.entries.push(Vec::new());
+        sentence.leaps.extend((self.skipping == Skipping::Leaps).then(Vec::new));
+        choices.push(Vec::new());
+    }
+
+    /// The entries for being skipped come last, so that the others have the same numbers with glue and with leaps.
+    fn end_word(&mut self, nothing: &Entry) -> Result<()> {
+        let Glued { sentence, choices, .. } = &mut self.glued;
+        let place = choices.len() as u32 - 1;
+        let entries = &mut sentence.entries[place as usize];
         self.passing.remove(&place);
-        self.meter.charge(self.passing.len() * BYTES_A_GLUED_TYPE)?;
-        let pass =
-            |&to: &u32| Entry::from(Type::from_iter(glue(place, to, 1).into_iter().chain(glue(place + 1, to, 0))));
-        self.glued.sentence.words.push(String::new());
-        self.glued.sentence.entries.push(self.passing.iter().map(pass).collect());
-        self.glued.choices.push(vec![Choice::Nothing; self.passing.len()]);
+        self.meter.charge(4 * BYTES_AN_ENTRY + self.passing.len() * BYTES_A_GLUED_TYPE)?;
+        let pass = |&to: &u32| Type::from_iter(glue(place, to, 1).into_iter().chain(glue(place + 1, to, 0)));
+        entries.extend(self.passing.iter().map(pass).map(Entry::from));
+        entries.extend((self.skipping == Skipping::Leaps).then(|| nothing.clone()));
+        choices[place as usize].resize(entries.len(), Choice::Nothing);
+        self.passing.extend(self.leaving.drain(..));
         Ok(())
     }
 
     /// Gives the word in hand some entries, after which the word `to` comes.
     fn offer(&mut self, entries: &[Entry], weight: Weight, to: u32, choice: impl Fn(u32) -> Choice) -> Result<()> {
-        let place = self.glued.choices.len() - 1;
-        let tail = glue(place as u32 + 1, to, 0);
+        let Glued { sentence, choices, .. } = &mut self.glued;
+        let place = choices.len() - 1;
+        let tail = (self.skipping == Skipping::Glue).then(|| glue(place as u32 + 1, to, 0)).flatten();
         self.meter.charge(entries.len() * if tail.is_some() { BYTES_A_GLUED_TYPE } else { BYTES_AN_ENTRY })?;
         self.meter.tick(16 * entries.len())?;
         for (entry, index) in entries.iter().zip(0..) {
             let with_tail = |tail| entry.ty.simples().iter().cloned().chain([tail]).collect();
             let ty = tail.clone().map_or_else(|| entry.ty.clone(), with_tail);
-            self.glued.sentence.entries[place].push(Entry::new(ty, entry.weight * weight));
-            self.glued.choices[place].push(choice(index));
-            self.passing.insert(to);
+            sentence.entries[place].push(Entry::new(ty, entry.weight * weight));
+            choices[place].push(choice(index));
+            match self.skipping {
+                Skipping::Glue => self.leaving.push(to),
+                Skipping::Leaps => sentence.leaps[place].push(to),
+            }
         }
         Ok(())
     }
@@ -146,12 +187,13 @@ impl Gluer<'_> {
 
 impl Glued {
     /// `blank` has the settings, and no word.
-    pub fn new(text: &impl Text, mut blank: Sentence, meter: &Meter) -> Result<Self> {
+    pub fn new(text: &impl Text, mut blank: Sentence, skipping: Skipping, meter: &Meter) -> Result<Self> {
         blank.keeps_choices = true;
         let (dictionary, nothing) = (text.dictionary(), [Entry::from(Type::default())]);
         let silent = dictionary.silent_words().map(|(name, _)| name.into()).collect();
         let glued = Self { sentence: blank, choices: Vec::new(), phrases: Vec::new(), silent };
-        let (stride, mut gluer) = (glued.stride(), Gluer { glued, passing: BTreeSet::new(), meter });
+        let stride = glued.stride();
+        let mut gluer = Gluer { glued, skipping, passing: BTreeSet::new(), leaving: Vec::new(), meter };
         for state in 0..text.states() {
             let offer_hops = |gluer: &mut Gluer<'_>, wanted: &dyn Fn(bool) -> bool| {
                 text.leaving(state).try_for_each(|index| {
@@ -164,18 +206,20 @@ impl Glued {
             };
             if stride == 2 {
                 let word = 2 * state + 1;
-                gluer.begin_word()?;
+                gluer.begin_word();
                 gluer.offer(&nothing, Weight::ONE, word, |_| Choice::Nothing)?;
                 for ((_, entries), name) in dictionary.silent_words().zip(0..) {
                     gluer.offer(entries, Weight::ONE, word, |at| Choice::Silent(name, at))?;
                 }
                 offer_hops(&mut gluer, &|closes_gap| !closes_gap)?;
+                gluer.end_word(&nothing[0])?;
             }
-            gluer.begin_word()?;
+            gluer.begin_word();
             offer_hops(&mut gluer, &|closes_gap| closes_gap || stride == 1)?;
             if !dictionary.phrases().is_empty() {
                 gluer.offer_phrases(text, state)?;
             }
+            gluer.end_word(&nothing[0])?;
         }
         Ok(gluer.glued)
     }
@@ -216,8 +260,8 @@ impl Glued {
 
     /// The overlinks that the dictionary states for each word of a parse that was unglued.
     pub fn overlinks(&self, text: &impl Text, parse: &Parse) -> Vec<Option<Overlinks>> {
-        let own = parse.choices.iter().zip(&self.choices).take_while(|(entry, all)| **entry < all.len());
-        let taken = own.enumerate().filter_map(|(word, (&entry, _))| self.taken(text, word, entry));
+        let own = parse.choices.iter().zip(&self.choices).enumerate().filter(|(_, (entry, all))| **entry < all.len());
+        let taken = own.filter_map(|(word, (&entry, _))| self.taken(text, word, entry));
         taken.map(|Taken { listed, ty }| text.dictionary().overlinks(&listed, &ty).cloned()).collect()
     }
 

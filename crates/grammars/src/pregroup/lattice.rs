@@ -1,9 +1,10 @@
 //! Word lattices under a dictionary. The engines parse them [glued](super::glue).
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use super::dependencies::{listing, with_stated};
-use super::glue::{Glued, Hop, Text, Word};
+use super::glue::{Glued, Hop, Skipping, Text, Word};
 use super::{Dependencies, Dictionary, Parse, Step};
 use crate::algebra::{Derivation, Semiring, Witness};
 use crate::formalism::{Formalism, Meter, Shortcut, Solver};
@@ -14,6 +15,8 @@ use crate::{Answer, Budget, Engine, Marginals, Query, Result, Why, WordLattice};
 pub struct Lattice {
     pub(super) paths: Paths,
     pub(super) glued: Glued,
+    /// The same with glue in place of leaps, once an engine is forced that needs it.
+    with_glue: OnceLock<Box<Self>>,
 }
 
 /// Its edges as hops.
@@ -52,11 +55,26 @@ impl Dictionary {
     /// Looks up the words of a lattice exactly as they are. A path through a word with no entry has no parse.
     pub fn lattice(&self, lattice: &WordLattice, budget: &Budget) -> Result<Lattice> {
         let paths = Paths { lattice: lattice.clone(), dictionary: self.clone() };
-        Ok(Lattice { glued: Glued::new(&paths, self.settings(), &budget.start())?, paths })
+        Lattice::new(Skipping::for_text(&paths), paths, budget)
     }
 }
 
 impl Lattice {
+    fn new(skipping: Skipping, paths: Paths, budget: &Budget) -> Result<Self> {
+        let glued = Glued::new(&paths, paths.dictionary.settings(), skipping, &budget.start())?;
+        Ok(Self { paths, glued, with_glue: OnceLock::new() })
+    }
+
+    fn for_engine(&self, query: &Query) -> Result<&Self> {
+        if self.glued.sentence.leaps.is_empty() || matches!(query.forced_engine(), None | Some(Engine::Agenda)) {
+            return Ok(self);
+        } else if let Some(known) = self.with_glue.get() {
+            return Ok(known);
+        }
+        let with_glue = Self::new(Skipping::Glue, self.paths.clone(), query.limits())?;
+        Ok(self.with_glue.get_or_init(|| Box::new(with_glue)))
+    }
+
     /// The best parse, if there is one.
     pub fn best(&self) -> Result<Option<Parse>> {
         self.parse(&Query::new())?.parses.next().transpose()
@@ -64,7 +82,8 @@ impl Lattice {
 
     /// Answers `query`.
     pub fn parse(&self, query: &Query) -> Result<Answer<'_, Parse>> {
-        listing::answer(query, |query| Formalism::parse(self, query), |parse| self.dependencies(parse))
+        let lattice = self.for_engine(query)?;
+        listing::answer(query, |query| Formalism::parse(lattice, query), |parse| self.dependencies(parse))
     }
 
     /// The dependencies of one of its parses, among the words of that parse's path.
@@ -79,7 +98,7 @@ impl Lattice {
 
     /// The sum over all parses in a semiring. An arc's weight is a factor of its word's entry's.
     pub fn evaluate<S: Semiring>(&self, semiring: &S, query: &Query) -> Result<S::Value> {
-        self.glued.sentence.evaluate(semiring, query)
+        self.for_engine(query)?.glued.sentence.evaluate(semiring, query)
     }
 
     fn unglue(&self, parse: Parse) -> Parse {

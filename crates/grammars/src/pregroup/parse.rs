@@ -116,8 +116,16 @@ impl Sentence {
             return Ok(glued.unglue(&spelt, glued.sentence.parse_of(derivation)?).0);
         }
         let foreign = || Error::input("the derivation is not of this sentence");
-        let (entries, (target, position), links) =
+        let (mut entries, (target, position), links) =
             replay(derivation.rules().map(|&step| (step, 0))).ok_or_else(foreign)?;
+        if !self.leaps.is_empty() {
+            entries = self.leaps.iter().map(Vec::len).collect();
+            for step in derivation.rules() {
+                if let Kind::Entry(word, entry) = step.kind {
+                    *entries.get_mut(word as usize).ok_or_else(foreign)? = entry as usize;
+                }
+            }
+        }
         let lengths = entries.iter().zip(&self.entries).map(|(&entry, all)| Some(all.get(entry)?.ty.simples().len()));
         let fits = entries.len() == self.words.len() && lengths.sum::<Option<usize>>() == Some(position);
         let target = target.filter(|&target| fits && target < self.targets.len()).ok_or_else(foreign)?;

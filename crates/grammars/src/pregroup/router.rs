@@ -89,7 +89,9 @@ impl<'a> Formalism<'a> for Sentence {
     type Parse = Parse;
 
     fn shortcut(&self, witness: Witness, query: &Query, meter: &Meter) -> Result<Option<(Engine, Shortcut<Parse>)>> {
-        if let Some(spelt) = self.spelt() {
+        if !self.leaps.is_empty() {
+            return Ok(None);
+        } else if let Some(spelt) = self.spelt() {
             let glued = spelt.glued(meter)?;
             return glued.shortcut(witness, query, meter, |parse| glued.unglue(&spelt, parse).0);
         }
@@ -113,7 +115,13 @@ impl<'a> Formalism<'a> for Sentence {
     }
 
     fn solver(&'a self, query: &Query, meter: &Meter) -> Result<(Engine, impl Solver<'a, Rule = Step>)> {
-        let engine = query.forced_engine().unwrap_or(Engine::Sweep);
+        let engine = match query.forced_engine() {
+            forced if self.leaps.is_empty() => forced.unwrap_or(Engine::Sweep),
+            None | Some(Engine::Agenda) => Engine::Agenda,
+            Some(other) => {
+                return Err(Error::unsupported(format!("{other} gets this lattice only from its own methods")));
+            }
+        };
         let columns = || Columns::new(self.for_engines(meter)?, meter);
         let solver = match engine {
             Engine::Sweep => Either::Left(Sweep::new(columns()?)),

@@ -88,6 +88,8 @@ pub struct Sentence {
     pub(super) lookup: Option<Box<Lookup>>,
     /// Whether its parses say which entries they chose, since a word may have one type twice.
     pub(super) keeps_choices: bool,
+    /// If its entries [leap](super::glue): for each word and each entry but its last, the word that comes next.
+    pub(super) leaps: Vec<Vec<u32>>,
     /// Whether a model weighed its links, so that a parse's weight means nothing but beside the others'.
     pub(crate) is_scored: bool,
     /// What is known of its words beyond their types.
@@ -111,6 +113,7 @@ impl Default for Sentence {
             vocabulary: None,
             lookup: None,
             keeps_choices: false,
+            leaps: Vec::new(),
             is_scored: false,
             labeller: None,
             stated: Vec::new(),

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use super::glue::{Glued, Hop, Text, Word};
+use super::glue::{Glued, Hop, Skipping, Text, Word};
 use super::sentence::distinct;
 use super::{Dictionary, Entry, Listed, Sentence, Type};
 use crate::formalism::Meter;
@@ -59,7 +59,7 @@ impl<'a> Spelt<'a> {
         if let Some(glued) = self.lookup.glued.get() {
             return Ok(glued);
         }
-        let mut glued = Glued::new(&self, self.sentence.settings(), meter)?;
+        let mut glued = Glued::new(&self, self.sentence.settings(), Skipping::Glue, meter)?;
         if self.sentence.has_link_weights() {
             self.sentence.check_plain("a link weight")?;
         }

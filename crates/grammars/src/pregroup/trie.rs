@@ -25,20 +25,27 @@ pub(super) struct Tries {
     nodes: Vec<Affix>,
     /// By parent and simple type, the children that come after the first `FEW`.
     overflow: HashMap<(u32, u32), u32>,
+    /// The root of the trie in hand.
+    root: u32,
+    /// Under an alphabet of at most `FEW`, the children of that trie's first nodes, by simple type. What earlier tries
+    /// left here is under `root`, and so is told apart with no clearing.
+    table: Vec<[u32; Self::FEW]>,
 }
 
 impl Tries {
     /// So many siblings are quicker to walk than to hash.
     const FEW: usize = 32;
 
-    pub fn with_capacity(nodes: usize) -> Self {
-        Self { nodes: Vec::with_capacity(nodes), overflow: HashMap::new() }
+    pub fn new(nodes: usize, alphabet: usize) -> Self {
+        let table = vec![[0; Self::FEW]; if alphabet <= Self::FEW { nodes.min(48) } else { 0 }];
+        Self { nodes: Vec::with_capacity(nodes), overflow: HashMap::new(), root: 0, table }
     }
 
-    /// Begins the trie of a column, and returns its root.
+    /// Begins a trie of a column, and returns its root.
     pub fn plant(&mut self, column: u32) -> u32 {
+        self.root = self.nodes.len() as u32;
         self.nodes.push(Affix { parent: NONE, simple: NONE, column, first_child: NONE, next_sibling: NONE });
-        self.nodes.len() as u32 - 1
+        self.root
     }
 
     /// The newest first.
@@ -66,15 +73,19 @@ impl Tries {
         Err(None)
     }
 
-    /// The child, which is added if it is new.
+    /// The child, which is added if it is new. `parent` is in the trie in hand.
     #[inline(always)]
     pub fn extend(&mut self, parent: u32, simple: u32) -> u32 {
-        match self.search(parent, simple) {
-            Ok(child) => return child,
-            Err(Some(last)) => _ = self.overflow.insert((parent, self.nodes[last as usize].simple), last),
-            Err(None) => {}
-        }
         let (child, column) = (self.nodes.len() as u32, self.nodes[parent as usize].column);
+        match self.table.get_mut((parent - self.root) as usize).map(|children| &mut children[simple as usize]) {
+            Some(known) if *known > self.root => return *known,
+            Some(unknown) => *unknown = child,
+            None => match self.search(parent, simple) {
+                Ok(known) => return known,
+                Err(Some(last)) => _ = self.overflow.insert((parent, self.nodes[last as usize].simple), last),
+                Err(None) => {}
+            },
+        }
         let next_sibling = std::mem::replace(&mut self.nodes[parent as usize].first_child, child);
         self.nodes.push(Affix { parent, simple, column, first_child: NONE, next_sibling });
         child

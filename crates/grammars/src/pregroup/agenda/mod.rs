@@ -17,7 +17,7 @@ pub(crate) mod trace;
 use std::hash::{Hash, Hasher};
 
 use super::Step;
-use super::columns::{Columns, NONE, Split};
+use super::columns::{Column, Columns, NONE};
 use crate::deduction::{Deduction, Inferences, ItemId};
 use underlink_core::__private::Grouped;
 
@@ -49,24 +49,44 @@ impl Columns<'_> {
 }
 
 /// The [`Deduction`] of one pregroup sentence, from [`Sentence::deduction`](super::Sentence::deduction). It has ranks,
-/// and estimates unless a link weighs more than 1.
+/// places, and estimates unless a link weighs more than 1.
 pub struct System<'a> {
     columns: Columns<'a>,
-    /// For each column, the summed best log weights of those before it. `None` if a link weighs
-    /// more than 1, so that there is no such bound.
+    /// For each column, the summed best log weights of those before it. `None` if there is no such bound, since a link
+    /// weighs more than 1 or an entry leaps.
     best_before: Option<Vec<f64>>,
-    /// By prefix.
-    splits: Grouped<Split>,
+    /// By prefix: the entries that begin with it, and where each leads.
+    entries: Grouped<(Step, Onward)>,
+    /// The rank of the `Arc`s of each prefix, which is just under that of its `Span`s; and of each suffix's `Below`s.
+    prefix_ranks: Vec<u32>,
+    suffix_ranks: Vec<u32>,
+}
+
+#[derive(Clone, Copy)]
+enum Onward {
+    Suffix(u32),
+    /// The empty one of the next column.
+    Prefix(u32),
 }
 
 impl<'a> System<'a> {
     pub(super) fn new(columns: Columns<'a>) -> Self {
-        let best_before = (!columns.sentence.link_weights.has_gain()).then(|| {
+        let is_bounded = !columns.sentence.link_weights.has_gain() && columns.sentence.leaps.is_empty();
+        let best_before = is_bounded.then(|| {
             let best = columns.all.iter().map(|column| columns.best_weight(column).ln());
             best.scan(0.0, |sum, best| Some(std::mem::replace(sum, *sum + best))).collect()
         });
-        let splits = Grouped::new(columns.prefixes.len(), columns.splits.iter().map(|split| (split.prefix, *split)));
-        Self { columns, best_before, splits }
+        let mut onward: Vec<_> = (0..columns.suffixes.len() as u32).map(Onward::Suffix).collect();
+        columns.boundaries().for_each(|(suffix, prefix)| onward[suffix as usize] = Onward::Prefix(prefix));
+        let splits = columns.splits.iter();
+        let entries = splits.map(|split| (split.prefix, (columns.entry_step(split), onward[split.suffix as usize])));
+        let entries = Grouped::new(columns.prefixes.len(), entries);
+        let (mut prefix_ranks, mut suffix_ranks) = (Vec::new(), Vec::new());
+        for Column { prefixes, suffixes, .. } in &columns.all {
+            prefix_ranks.extend(prefixes.clone().map(|prefix| 2 * prefix + suffixes.start));
+            suffix_ranks.extend(suffixes.clone().map(|suffix| 2 * prefixes.end + suffix));
+        }
+        Self { columns, best_before, entries, prefix_ranks, suffix_ranks }
     }
 }
 
@@ -83,28 +103,25 @@ impl Deduction for System<'_> {
     type Index = Vec<Meeting>;
 
     fn axioms(&self, out: &mut Inferences<Self>) {
-        for (index, column) in self.columns.all.iter().enumerate() {
-            if let Some(slot) = self.columns.slot_before(index) {
-                out.derive(Item::Span { slot, prefix: column.prefixes.start }, Step::JOIN, &[]);
-            }
-        }
+        let slots = self.columns.boundaries().map(|(suffix, prefix)| (self.columns.slot_of[suffix as usize], prefix));
+        let spans = [(0, 0)].into_iter().chain(slots).filter(|&(slot, _)| slot != NONE);
+        out.derive_each(Step::JOIN, spans.map(|(slot, prefix)| (Item::Span { slot, prefix }, [])));
     }
 
     fn infer(&self, item: &Item, id: ItemId, index: &mut Self::Index, out: &mut Inferences<Self>) {
         let columns = &self.columns;
-        let Columns { prefixes, suffixes, all, .. } = columns;
+        let Columns { prefixes, suffixes, .. } = columns;
         if index.is_empty() {
             index.resize_with(suffixes.len(), Meeting::default);
         }
         match *item {
             Item::Span { slot, prefix } => {
-                let column = prefixes[prefix as usize].column as usize;
-                for split in self.splits.get(prefix) {
-                    let conclusion = match suffixes[split.suffix as usize].parent {
-                        NONE => Item::Span { slot, prefix: all[column + 1].prefixes.start },
-                        _ => Item::Below { slot, suffix: split.suffix },
+                for &(step, onward) in self.entries.get(prefix) {
+                    let conclusion = match onward {
+                        Onward::Prefix(prefix) => Item::Span { slot, prefix },
+                        Onward::Suffix(suffix) => Item::Below { slot, suffix },
                     };
-                    out.derive(conclusion, columns.entry_step(split), &[id]);
+                    out.derive(conclusion, step, &[id]);
                 }
                 if slot == 0 || !prefixes[prefix as usize].has_children() {
                     return;
@@ -142,17 +159,22 @@ impl Deduction for System<'_> {
     /// By their right ends, in the order in which the sweep fills its rows.
     #[inline]
     fn rank(&self, item: &Item) -> Option<u64> {
-        let columns = &self.columns;
-        Some(match *item {
-            Item::Arc { prefix, .. } => 2 * u64::from(prefix),
-            Item::Span { prefix, .. } => 2 * u64::from(prefix) + 1,
-            Item::Below { suffix, .. } => {
-                2 * u64::from(columns.all[columns.suffixes[suffix as usize].column as usize].prefixes.end)
-            }
-        })
+        Some(u64::from(match *item {
+            Item::Arc { prefix, .. } => self.prefix_ranks[prefix as usize],
+            Item::Span { prefix, .. } => self.prefix_ranks[prefix as usize] + 1,
+            Item::Below { suffix, .. } => self.suffix_ranks[suffix as usize],
+        }))
+    }
+
+    /// By their left ends.
+    #[inline]
+    fn place(&self, item: &Item) -> Option<usize> {
+        let (Item::Span { slot: left, .. } | Item::Below { slot: left, .. } | Item::Arc { suffix: left, .. }) = *item;
+        Some(left as usize)
     }
 
     /// The best entries of the columns that the item does not cover.
+    #[inline]
     fn estimate(&self, item: &Item) -> Option<f64> {
         let (columns, best_before) = (&self.columns, self.best_before.as_ref()?);
         let after = |suffix: u32| columns.suffixes.get(suffix as usize).map_or(0, |s| s.column as usize + 1);

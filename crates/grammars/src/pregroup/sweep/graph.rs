@@ -3,6 +3,7 @@
 use std::borrow::Borrow;
 
 use super::chart::Chart;
+use super::rows::Row;
 use crate::Result;
 use crate::algebra::{MMonoid, Monoid};
 use crate::forest::{Hypergraph, Scored};
@@ -21,6 +22,30 @@ impl<'a, L: Borrow<Columns<'a>>, A: MMonoid<Step>> Swept<'a, L, A> {
     pub fn new(columns: L, algebra: &'a A, meter: &Meter) -> Result<Self> {
         let chart = Chart::new(columns.borrow(), algebra, meter)?;
         Ok(Self { columns, chart })
+    }
+
+    /// Visits the edges into `Span(slot, prefix)` whose last link has values under and below it that are `wanted`, which
+    /// none may be that is zero. The prefix is not empty.
+    #[inline]
+    pub fn joins(
+        &self,
+        (slot, prefix): (u32, u32),
+        wanted: impl Fn(&A::Value, Option<&A::Value>) -> bool,
+        mut visit: impl FnMut(Option<&Step>, &[Item]),
+    ) {
+        let (columns, chart, zero) = (self.columns.borrow(), &self.chart, self.chart.algebra.zero());
+        let ((inner, openers), links) = (chart.openers(columns, prefix), columns.links_to(prefix));
+        let at = |row: Row, slot| row.cell(slot).map_or(&zero, |cell| &chart.cells[cell]);
+        // A link lies to the right of the slot that it leaves uncovered.
+        let leftmost = columns.first_suffix_near(slot);
+        let first = openers.partition_point(|opener| opener.suffix < leftmost);
+        for &Opener { slot: parent, suffix, own_slot, word } in &openers[first..] {
+            let below = (own_slot != slot).then(|| at(chart.belows[suffix as usize], slot));
+            if wanted(at(inner, parent), below) && !links.from(word).weight.is_zero() {
+                let premises = [Item::Below { slot, suffix }, Item::Arc { suffix, prefix }];
+                visit(Some(&Step::JOIN), &premises[usize::from(below.is_none())..]);
+            }
+        }
     }
 
     /// The one edge into an `Arc`.
@@ -56,21 +81,8 @@ impl<'a, L: Borrow<Columns<'a>>, A: MMonoid<Step>> Hypergraph for Swept<'a, L, A
                 (slot, columns.all[column - 1].suffixes.start)
             }
             Item::Span { slot, prefix } => {
-                let ((inner, openers), links) = (chart.openers(columns, prefix), columns.links_to(prefix));
-                // A link lies to the right of the slot that it leaves uncovered.
-                let leftmost = columns.first_suffix_near(slot);
-                let first = openers.partition_point(|opener| opener.suffix < leftmost);
-                for &Opener { slot: parent, suffix, own_slot, word } in &openers[first..] {
-                    let passes = own_slot == slot;
-                    if (passes || chart.get(chart.belows[suffix as usize], slot).is_some())
-                        && chart.get(inner, parent).is_some()
-                        && !links.from(word).weight.is_zero()
-                    {
-                        let premises = [Item::Below { slot, suffix }, Item::Arc { suffix, prefix }];
-                        visit(Some(&Step::JOIN), &premises[usize::from(passes)..]);
-                    }
-                }
-                return;
+                let exists = |value: &A::Value| !chart.algebra.is_zero(value);
+                return self.joins((slot, prefix), |inner, below| exists(inner) && below.is_none_or(exists), visit);
             }
         };
         for split in columns.splits_of(suffix) {

@@ -13,6 +13,7 @@ mod chart;
 mod graph;
 mod outside;
 mod panels;
+mod rows;
 mod shortlist;
 mod slopes;
 mod solver;

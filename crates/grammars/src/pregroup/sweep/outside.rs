@@ -4,7 +4,8 @@
 //! share in a total that is [trusted](Scale::trusts). An outside weight that underflows is wrong by under 10^-323, and
 //! reaches a marginal multiplied by a finite inside weight, so by under 10^-14. An overflow makes a marginal ∞ or NaN.
 
-use super::chart::{Chart, Row, lanes};
+use super::chart::Chart;
+use super::rows::{Row, lanes};
 use super::sums::Scale;
 use crate::Result;
 use crate::algebra::solving::{Number, VastInside};
@@ -13,6 +14,7 @@ use crate::formalism::Meter;
 use crate::pregroup::Step;
 use crate::pregroup::columns::{Columns, Opener};
 use crate::pregroup::step::Kind;
+use crate::simd::vectorised;
 
 pub(in crate::pregroup) struct Posteriors {
     pub log_inside: f64,
@@ -38,7 +40,10 @@ impl Columns<'_> {
                 if total == 0.0 {
                     return Ok(None);
                 }
-                let steps = pulp::Arch::new().dispatch(Backward(&chart, self, meter))?;
+                let steps = vectorised::<Real, _>(
+                    #[inline(always)]
+                    || Backward(&chart, self, meter).run(),
+                )?;
                 if steps.iter().all(|(_, p)| p.is_finite()) {
                     return Ok(Some(summary(total.ln(), steps)));
                 }
@@ -61,15 +66,6 @@ impl Columns<'_> {
 }
 
 pub(super) struct Backward<'a, A: Monoid>(pub &'a Chart<'a, A>, pub &'a Columns<'a>, pub &'a Meter);
-
-impl<A: MMonoid<Step, Value: Number>> pulp::WithSimd for Backward<'_, A> {
-    type Output = Result<Vec<(Step, f64)>>;
-
-    #[inline(always)]
-    fn with_simd<S: pulp::Simd>(self, _: S) -> Self::Output {
-        self.run()
-    }
-}
 
 impl<A: MMonoid<Step, Value: Number>> Backward<'_, A> {
     /// Undoes `row += earlier × factor`: passes the row's outside weights on to `earlier`, and

@@ -6,7 +6,8 @@
 
 use std::ops::Range;
 
-use super::chart::{Band, Chart, Row, lanes, sum_block};
+use super::chart::Chart;
+use super::rows::{Band, Row, lanes, sum_block};
 use crate::Result;
 use crate::algebra::MMonoid;
 use crate::formalism::Meter;
@@ -73,6 +74,14 @@ impl<A: MMonoid<Step>> Chart<'_, A> {
             }
         }
         Ok(())
+    }
+
+    /// Appends a row of zeros.
+    fn allocate(&mut self, band: Band, meter: &Meter) -> Result<Row> {
+        let row = band.row::<A>(self.cells.len());
+        meter.reserve(&mut self.cells, row.cells().len())?;
+        self.cells.resize(self.cells.len() + row.cells().len(), self.algebra.zero());
+        Ok(row)
     }
 
     /// Gives a column the rows that may hold anything.

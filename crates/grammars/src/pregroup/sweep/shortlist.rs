@@ -9,9 +9,10 @@ use super::graph::Swept;
 use crate::algebra::{Monoid, Semiring, Tropical};
 use crate::forest::{Hypergraph, Scored};
 use crate::formalism::Meter;
-use crate::pregroup::columns::Columns;
+use crate::pregroup::agenda::Item;
+use crate::pregroup::columns::{Columns, NONE};
 use crate::pregroup::step::Kind;
-use crate::pregroup::{Parse, Sentence};
+use crate::pregroup::{Parse, Sentence, Step};
 use crate::{Result, Weight};
 
 /// The least loss in whole units, rounded down. Four of these fit in the room of one `f64`.
@@ -121,7 +122,7 @@ impl Sentence {
                 return Ok(None);
             }
             let least = swept.score(item) - slack;
-            swept.edges(item, |step, premises| {
+            let visit = |step: Option<&Step>, premises: &[Item]| {
                 let own = step.map_or(0, |step| Rough::units(step.weight.ln()));
                 if premises.iter().map(|&premise| swept.score(premise)).sum::<f64>() - f64::from(own) >= least {
                     if let Some(Kind::Entry(word, entry)) = step.map(|step| step.kind) {
@@ -129,7 +130,14 @@ impl Sentence {
                     }
                     stack.extend(premises.iter().filter(|&&premise| seen.insert(premise)));
                 }
-            });
+            };
+            match item {
+                Item::Span { slot, prefix } if columns.prefixes[prefix as usize].parent != NONE => {
+                    let most = (-least as u16).min(u16::MAX - 1);
+                    swept.joins((slot, prefix), |inner, below| Rough.mul(inner, below.unwrap_or(&0)) <= most, visit);
+                }
+                _ => swept.edges(item, visit),
+            }
         }
         Ok(Some(entries))
     }
