@@ -130,18 +130,43 @@ impl<D: Deduction> Inferences<D> {
         finished: usize,
         mut take: impl FnMut(&D::Item, Option<&D::Rule>, &[u32]) -> Result<bool>,
     ) -> Result<bool> {
-        if self.premises.iter().fold(0, |most, &premise| most.max(premise + 1)) as usize > finished {
+        self.drain_with(
+            &mut (),
+            finished,
+            #[inline(always)]
+            |(), item, rule, premises| take(item, rule, premises),
+            |(), _, _, _| 0,
+        )
+    }
+
+    /// The same, for a taker that is quicker at runs. After each inference from two premises, `take_run` is shown those
+    /// that follow it by the same rule, and says how many it took.
+    #[inline(always)]
+    pub(super) fn drain_with<S>(
+        &mut self,
+        taker: &mut S,
+        finished: usize,
+        mut take: impl FnMut(&mut S, &D::Item, Option<&D::Rule>, &[u32]) -> Result<bool>,
+        take_run: impl Fn(&mut S, &[D::Item], &D::Rule, &[[u32; 2]]) -> usize,
+    ) -> Result<bool> {
+        let finished = u32::try_from(finished).unwrap_or(u32::MAX);
+        if self.premises.iter().fold(false, |any, &premise| any | (premise >= finished)) {
             return Err(crate::Error::input("the deduction system used an item from another run"));
         }
         let (mut conclusions, mut premises) = (self.conclusions.as_slice(), self.premises.as_slice());
-        for batch in &self.batches {
-            let own;
-            (own, conclusions) = conclusions.split_at(batch.length);
-            for conclusion in own {
+        for Batch { rule, arity, length } in &self.batches {
+            let mut left;
+            (left, conclusions) = conclusions.split_at(*length);
+            while let [conclusion, rest @ ..] = left {
                 let own;
-                (own, premises) = premises.split_at(batch.arity);
-                if !take(conclusion, batch.rule.as_ref(), own)? {
+                (own, premises) = premises.split_at(*arity);
+                if !take(taker, conclusion, rule.as_ref(), own)? {
                     return Ok(false);
+                }
+                left = rest;
+                if let (Some(rule), 2, [_, ..]) = (rule, arity, left) {
+                    let taken = take_run(taker, left, rule, premises.as_chunks().0);
+                    (left, premises) = (&left[taken..], &premises[2 * taken..]);
                 }
             }
         }

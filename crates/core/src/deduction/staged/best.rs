@@ -18,8 +18,16 @@ const NONE: u32 = u32::MAX;
 /// Up to two premises in one number, with `NONE` for those that are absent; or `NONE` and a place among the long lists.
 type Premises = u64;
 
+#[inline]
 fn pack(first: u32, second: u32) -> Premises {
     u64::from(first) << 32 | u64::from(second)
+}
+
+/// Which of the two is better cannot be foreseen.
+#[inline(always)]
+fn keep_better(best: &mut (f64, Premises), offer: (f64, Premises)) {
+    best.1 = std::hint::select_unpredictable(offer.0 > best.0, offer.1, best.1);
+    best.0 = if offer.0 > best.0 { offer.0 } else { best.0 };
 }
 
 /// A forest that holds a best derivation, unless the ranks do not serve.
@@ -46,32 +54,44 @@ impl<'a, D: Deduction> Search<'a, D> {
     /// Takes in what was reported, unless a conclusion does not rank above its premises.
     #[inline(never)]
     fn relax(&mut self, out: &mut Inferences<D>) -> Result<bool> {
-        let Self { pending, scores, long, .. } = self;
-        let meter = pending.meter;
-        out.drain(
-            scores.len(),
+        let finished = self.scores.len();
+        out.drain_with(
+            self,
+            finished,
             #[inline(always)]
-            |item, rule, premises| {
-                let Turn::Later(stage) = pending.turn(item)? else { return Ok(false) };
-                let (own, of) = (rule.map_or(0.0, |rule| rule.weight().ln()), |premise: u32| scores[premise as usize]);
-                let offer = match *premises {
-                    [first, second] => (own + of(first) + of(second), pack(first, second)),
-                    [only] => (own + of(only), pack(only, NONE)),
-                    [] => (own, pack(NONE, NONE)),
-                    _ => {
-                        meter.charge(16 + size_of_val(premises))?;
-                        meter.push(long, premises.into())?;
-                        (
-                            premises.iter().fold(own, |sum, &premise| sum + of(premise)),
-                            pack(NONE, long.len() as u32 - 1),
-                        )
-                    }
-                };
-                pending.offer(stage, item, rule.is_none(), offer, |best, offer| {
-                    best.1 = std::hint::select_unpredictable(offer.0 > best.0, offer.1, best.1);
-                    best.0 = if offer.0 > best.0 { offer.0 } else { best.0 };
-                })?;
-                Ok(true)
+            |this, item, rule, premises| this.relax_one(item, rule, premises),
+            Self::relax_run,
+        )
+    }
+
+    #[inline(always)]
+    fn relax_one(&mut self, item: &D::Item, rule: Option<&D::Rule>, premises: &[u32]) -> Result<bool> {
+        let Self { pending, scores, long, .. } = self;
+        let Turn::Later(stage) = pending.turn(item)? else { return Ok(false) };
+        let (own, of) = (rule.map_or(0.0, |rule| rule.weight().ln()), |premise: u32| scores[premise as usize]);
+        let offer = match *premises {
+            [first, second] => (own + of(first) + of(second), pack(first, second)),
+            [only] => (own + of(only), pack(only, NONE)),
+            [] => (own, pack(NONE, NONE)),
+            _ => {
+                pending.meter.charge(16 + size_of_val(premises))?;
+                pending.meter.push(long, premises.into())?;
+                (premises.iter().fold(own, |sum, &premise| sum + of(premise)), pack(NONE, long.len() as u32 - 1))
+            }
+        };
+        pending.offer(stage, item, rule.is_none(), offer, keep_better).map(|()| true)
+    }
+
+    /// It is a function of its own, so that it has all the registers.
+    #[inline(never)]
+    fn relax_run(&mut self, items: &[D::Item], rule: &D::Rule, premises: &[[u32; 2]]) -> usize {
+        let (own, scores) = (rule.weight().ln(), self.scores.as_slice());
+        self.pending.offer_run(
+            items,
+            premises,
+            #[inline(always)]
+            |best, [first, second]| {
+                keep_better(best, (own + scores[first as usize] + scores[second as usize], pack(first, second)));
             },
         )
     }

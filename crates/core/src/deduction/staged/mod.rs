@@ -38,6 +38,8 @@ struct Pending<'a, D: Deduction, T> {
     spare: Vec<usize>,
     /// The ranks and stages that were met lately, by their ranks' last bits.
     recent: [Option<(u64, usize)>; RECENT],
+    /// The stage that had the last offer.
+    last: usize,
     /// The rank in hand.
     rank: Option<u64>,
     /// A few times the items of the largest of the last stages.
@@ -55,7 +57,7 @@ enum Turn {
 impl<'a, D: Deduction, T> Pending<'a, D, T> {
     fn new(system: &'a D, meter: &'a Meter) -> Self {
         let (stages, by_rank, spare) = Default::default();
-        Self { system, meter, stages, by_rank, spare, recent: [None; RECENT], rank: None, room: LEAST_ROOM }
+        Self { system, meter, stages, by_rank, spare, recent: [None; RECENT], last: 0, rank: None, room: LEAST_ROOM }
     }
 
     #[inline(always)]
@@ -107,6 +109,7 @@ impl<'a, D: Deduction, T> Pending<'a, D, T> {
         merge: impl FnOnce(&mut T, T),
     ) -> Result<()> {
         check_group(self.system, item, is_group)?;
+        self.last = stage;
         let stage = &mut self.stages[stage];
         let index = stage.index(item, self.system.place(item), self.room, self.meter)?;
         match stage.items.get_mut(index) {
@@ -114,6 +117,15 @@ impl<'a, D: Deduction, T> Pending<'a, D, T> {
             None => stage.push(item, offer, self.meter)?,
         }
         Ok(())
+    }
+
+    /// Takes inferences as long as their conclusions are already in the stage of the last offer, which spares asking for
+    /// their ranks. Returns how many it took.
+    #[inline(always)]
+    fn offer_run(&mut self, items: &[D::Item], premises: &[[u32; 2]], merge: impl Fn(&mut T, [u32; 2])) -> usize {
+        let system = self.system;
+        let run = items.iter().zip(premises.iter().copied());
+        self.stages[self.last].merge_run(run, |item| system.place(item), merge)
     }
 }
 

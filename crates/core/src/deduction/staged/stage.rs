@@ -57,7 +57,33 @@ impl<I: Clone + Eq + Hash, T> Stage<I, T> {
 
     #[inline(always)]
     pub fn push(&mut self, item: &I, known: T, meter: &Meter) -> Result<()> {
-        meter.push(&mut self.items, (item.clone(), known))
+        meter.reserve(&mut self.items, 1)?;
+        self.items.push((item.clone(), known));
+        Ok(())
+    }
+
+    /// Lets `merge` add to what is known of each item in turn, as long as it is found here at once. Returns how many were.
+    #[inline(always)]
+    pub fn merge_run<'r, P>(
+        &mut self,
+        run: impl Iterator<Item = (&'r I, P)>,
+        place: impl Fn(&I) -> Option<usize>,
+        merge: impl Fn(&mut T, P),
+    ) -> usize
+    where
+        I: 'r,
+    {
+        let (items, placed, mut merged) = (self.items.as_mut_slice(), self.placed.as_slice(), 0);
+        let (mask, mut guess) = (placed.len().wrapping_sub(1), self.guess);
+        for (item, offer) in run {
+            let index =
+                place(item).map_or(guess, |place| placed.get(place & mask).map_or(usize::MAX, |&index| index as usize));
+            let Some((_, known)) = items.get_mut(index).filter(|(own, _)| own == item) else { break };
+            merge(known, offer);
+            (merged, guess) = (merged + 1, index + 1);
+        }
+        self.guess = guess;
+        merged
     }
 
     #[inline(never)]

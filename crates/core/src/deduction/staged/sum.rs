@@ -88,10 +88,27 @@ impl<'a, D: Deduction, A: MMonoid<D::Rule>> Summing<'a, D, A> {
 
     #[inline(never)]
     fn add_all(&mut self, out: &mut Inferences<D>) -> Result<bool> {
-        out.drain(
-            self.values.len(),
+        let finished = self.values.len();
+        out.drain_with(
+            self,
+            finished,
             #[inline(always)]
-            |item, rule, premises| self.add(item, rule, premises),
+            |this, item, rule, premises| this.add(item, rule, premises),
+            Self::add_run,
+        )
+    }
+
+    /// It is a function of its own, so that it has all the registers.
+    #[inline(never)]
+    fn add_run(&mut self, items: &[D::Item], rule: &D::Rule, premises: &[[u32; 2]]) -> usize {
+        let (algebra, values) = (self.algebra, self.values.as_slice());
+        self.pending.offer_run(
+            items,
+            premises,
+            #[inline(always)]
+            |sum, [first, second]| {
+                algebra.add(sum, algebra.apply(rule, &[&values[first as usize], &values[second as usize]]));
+            },
         )
     }
 

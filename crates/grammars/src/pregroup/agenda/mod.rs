@@ -43,6 +43,7 @@ impl Hash for Item {
 }
 
 impl Columns<'_> {
+    #[inline]
     pub fn goal(&self) -> Item {
         Item::Span { slot: 0, prefix: self.prefixes.len() as u32 - 1 }
     }
@@ -152,6 +153,7 @@ impl Deduction for System<'_> {
         }
     }
 
+    #[inline]
     fn is_goal(&self, item: &Item) -> bool {
         *item == self.columns.goal()
     }
@@ -174,7 +176,7 @@ impl Deduction for System<'_> {
     }
 
     /// The best entries of the columns that the item does not cover.
-    #[inline]
+    #[inline(always)]
     fn estimate(&self, item: &Item) -> Option<f64> {
         let (columns, best_before) = (&self.columns, self.best_before.as_ref()?);
         let after = |suffix: u32| columns.suffixes.get(suffix as usize).map_or(0, |s| s.column as usize + 1);
