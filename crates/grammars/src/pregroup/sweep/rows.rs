@@ -87,7 +87,7 @@ pub(in crate::pregroup) const fn lanes<A: Monoid>() -> usize {
 /// The sum of the rows of `terms` on the block from the slot `low`, as `f(term, value)` for each value. It stays in
 /// registers while all the terms are added to it. Only its first [`lanes`] values count.
 #[inline(always)]
-pub(super) fn sum_block<A: Monoid, T>(
+pub(super) fn sum_block<A: Monoid, T: Clone>(
     algebra: &A,
     cells: &[A::Value],
     low: u32,
@@ -98,22 +98,35 @@ pub(super) fn sum_block<A: Monoid, T>(
     let (mut first, mut second) = (zeros(), zeros());
     for (earlier, term) in terms {
         let Some(cell) = earlier.cell(low) else { continue };
-        let block = &cells[cell..cell + lanes::<A>()];
-        for lane in 0..RUN {
-            algebra.add(&mut first[lane], f(term, &block[lane]));
-        }
+        let (block, term) = (&cells[cell..cell + lanes::<A>()], term.clone());
+        add_run(algebra, &mut first, block, &term, &f);
         if lanes::<A>() > RUN {
-            for lane in 0..RUN {
-                algebra.add(&mut second[lane], f(term, &block[RUN + lane]));
-            }
+            add_run(algebra, &mut second, &block[RUN..], &term, &f);
         }
     }
     [first, second]
 }
 
+/// In two halves, since a loop over a whole run is not unrolled, and would keep the sums in memory.
+#[inline(always)]
+fn add_run<A: Monoid, T>(
+    algebra: &A,
+    sums: &mut [A::Value; RUN],
+    values: &[A::Value],
+    term: &T,
+    f: &impl Fn(&T, &A::Value) -> A::Value,
+) {
+    for lane in 0..RUN / 2 {
+        algebra.add(&mut sums[lane], f(term, &values[lane]));
+    }
+    for lane in RUN / 2..RUN {
+        algebra.add(&mut sums[lane], f(term, &values[lane]));
+    }
+}
+
 /// Appends `row` to `cells`, as the sum of the rows of `terms`.
 #[inline(always)]
-pub(super) fn append_sum<A: Monoid, T>(
+pub(super) fn append_sum<A: Monoid, T: Clone>(
     algebra: &A,
     cells: &mut Vec<A::Value>,
     row: Row,
