@@ -78,6 +78,39 @@ def sweep(data: Path) -> Lines:
     yield f"marginals: {outside / inside:.1f} times inside; {cost(marginals, 1)}"
 
 
+def hypotheses(_: Path) -> Lines:
+    """Twenty lists of 200 hypotheses: each list as a lattice of separate paths, and each hypothesis as a line."""
+    rng = random.Random(0)
+    entries = "x, y : n [0.7] | n n.l [0.3]", "sees : n.r s n.l [0.8] | n [0.2]", "in : n.r n n.l | s.r s n.l"
+
+    def hypothesis() -> list[str]:
+        return [word for link in ("", "sees", "in", "in") for word in (*link.split(), *rng.choices("xy", k=2))]
+
+    def lattice(paths: list[list[str]]) -> dict[str, Any]:
+        arcs = []
+        for number, words in enumerate(paths, 1):
+            states = [0, *(100 * number + at for at in range(len(words) - 1)), 1]
+            arcs += [[states[at], states[at + 1], word, 1] for at, word in enumerate(words)]
+        return {"arcs": arcs, "final": [1]}
+
+    lists = [[hypothesis() for _ in range(200)] for _ in range(20)]
+    ask = parse("-g", write("list.pg", entries), "--inside", "-i")
+    joined = [*ask, write("lists.jsonl", map(lattice, lists))]
+    together, apart = race(joined, [*ask, write("lines.txt", (" ".join(words) for one in lists for words in one))])
+    yield f"as lattices they take {together / apart:.1f} times as long as lines; {cost(joined)}"
+
+
+def release(data: Path, binary: Path | None) -> Lines:
+    if binary is None:
+        yield "skipped: name another build of the command with --release"
+        return
+    folder = data / "lcfrs"
+    dutch = "-g", folder / "alpino.fo4.rules", "--lexicon", folder / "alpino.words.lex", "-i", folder / "test.words.txt"
+    for name, ours in ("English", parse("-i", data / "tagged/web.txt")), ("Alpino", parse(*dutch)):
+        before, now = race([binary, *ours[1:]], ours, rounds=2)
+        yield f"{name}: {before / now:.2f} times as fast"
+
+
 def openfst(data: Path) -> Lines:
     run(["g++", "-O2", "-std=c++17", ROOT / "benches/openfst.cc", "-o", SCRATCH / "openfst", "-lfst", "-ldl"])
     bases: dict[str, int] = {}
@@ -198,13 +231,14 @@ def growth(data: Path) -> Lines:
 
 
 def main() -> None:
-    others = (sweep, links, openfst, commandtalk, alpino, lambek, english, discopy, python, growth, *context_free.ALL)
+    others = (sweep, links, hypotheses, openfst, commandtalk, alpino, lambek, english, discopy, python, growth)
     benchmarks = {
         "baseline": lambda data: baseline(data, arguments.baseline),
         "cky": lambda data: context_free.beside_cky(data, arguments.cky),
         "eisner": lambda _: eisner(arguments.eisner),
         "tokens": tokens.tokens,
-        **{other.__name__: other for other in others},
+        "release": lambda data: release(data, arguments.release),
+        **{other.__name__: other for other in (*others, *context_free.ALL)},
     }
     options = argparse.ArgumentParser(description=__doc__)
     options.add_argument("data", metavar="DATA", type=Path)
@@ -212,6 +246,7 @@ def main() -> None:
     options.add_argument("--baseline", type=Path, help="the Rust source of a chart that runs as `X inside|best FILE`")
     options.add_argument("--cky", type=Path, help="the same for `X inside|best GRAMMAR SENTENCES`")
     options.add_argument("--eisner", type=Path, help="the source of Eisner's parser in plain arrays")
+    options.add_argument("--release", type=Path, help="the command as another release built it")
     arguments = options.parse_intermixed_args()
     if unknown := set(arguments.names) - set(benchmarks):
         options.error(f"there is no benchmark {unknown.pop()}")

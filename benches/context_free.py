@@ -53,10 +53,10 @@ def outside(data: Path) -> Lines:
     for name, (grammar, texts) in ("treebank", treebank_grammar(data)), ("dense", dense_grammar()):
         ask = parse("-g", grammar, "--tokenized", "-k", 0, "-i")
         path, none = write("some.txt", texts[:64]), write("none.txt", [])
-        flags = "--inside", "--entropy", "--marginals"
-        load, inside, entropy, marginals = race([*ask, none], *([*ask, path, flag] for flag in flags), rounds=2)
-        ratios = [(seconds - load) / (inside - load) for seconds in (entropy, marginals)]
-        yield f"{name}: all rule counts take {ratios[0]:.1f} times inside, and all spans as JSON {ratios[1]:.1f}"
+        flags = "--entropy", "--marginals", "--min-marginal=0.001"
+        load, inside, *others = race([*ask, none], *([*ask, path, flag] for flag in ("--inside", *flags)), rounds=3)
+        for flag, seconds in zip(flags, others, strict=True):
+            yield f"{name}: {flag} takes {(seconds - load) / (inside - load):.1f} times --inside"
 
 
 def viterbi(data: Path) -> Lines:
