@@ -61,6 +61,7 @@ export const PARSE: Checks<Options.ParseOptions> = {
   inside: FLAG,
   entropy: FLAG,
   marginals: FLAG,
+  minMarginal: ["a probability", (value) => typeof value === "number" && value >= 0 && value <= 1],
   dependencies: FLAG,
   distinct: FLAG,
   offsets: FLAG,

@@ -89,6 +89,8 @@ export interface ParseOptions extends TextOptions, ListingOptions {
   entropy?: boolean;
   /** The probability of each type and link, or of each labelled span. */
   marginals?: boolean;
+  /** As `marginals`, without the links and spans that are under this. */
+  minMarginal?: number;
   /** Give each pregroup parse its dependencies, and draw them above the words in a picture. */
   dependencies?: boolean;
   /** List only parses whose dependencies differ. */

@@ -61,7 +61,7 @@ for (const model of ["english-small", "english"]) {
 test("samples, forced engines and options that change the grammar", async () => {
   const toy = await load({ url: TOY });
   const asked = [{ sample: 20, seed: 7 }, { engine: "composition" }, { target: "n" }, { distinct: true, k: 5 }];
-  for (const options of [...asked, { tokenized: true }]) {
+  for (const options of [...asked, { tokenized: true }, { minMarginal: 0.5 }]) {
     const sentence = "Fruit flies like bananas";
     assertClose(toy.parse(sentence, options), records(["parse", "-g", TOY, sentence], options)[0]);
   }

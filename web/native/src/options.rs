@@ -23,6 +23,7 @@ pub struct Options {
     inside: bool,
     entropy: bool,
     marginals: bool,
+    min_marginal: Option<f64>,
     pub dependencies: bool,
     distinct: bool,
     engine: Option<String>,
@@ -97,6 +98,7 @@ impl Options {
             None => Query::new().best(self.k.map_or(1, |k| k as usize)),
         };
         let query = asked.iter().filter(|asked| asked.0).fold(listing, |query, (_, ask)| ask(query));
+        let query = self.min_marginal.into_iter().fold(query, Query::marginals_from);
         Ok(query.engine(self.engine()?).budget(budget.clone()))
     }
 
