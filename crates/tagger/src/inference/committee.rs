@@ -2,12 +2,11 @@
 //! read and run, and no longer trained.
 
 use hashbrown::HashMap;
-use rten_simd::SimdOp;
-use rten_vecmath::Softmax;
 use serde::{Deserialize, Serialize};
 
 use super::bytes::{Reader, damaged, read_types};
 use super::features::features;
+use super::floats::softmax;
 use super::layer::{Affine, Float};
 use super::lstm::BiLstm;
 use super::matrix::{add_to, on_one_thread, side_by_side};
@@ -134,7 +133,7 @@ impl Committee {
         let others = (self.members.len() - 1).max(1) as f32;
         for member in &self.members {
             for (sums, labels) in sums.iter_mut().zip(member.logits(&rows, meter)?.chunks_mut(self.type_of.len())) {
-                let labels = Softmax::new_mut(labels).dispatch();
+                softmax(labels, labels.len(), 1.0);
                 self.type_of.iter().zip(labels).for_each(|(&ty, p)| sums[ty] += *p);
             }
             let needed = LEAD * (1.0 - asked / others);

@@ -2,14 +2,13 @@
 
 use std::ops::Range;
 
-use rten_simd::{SimdOp, SimdUnaryOp};
-use rten_vecmath::{Gelu, Softmax};
 use serde::{Deserialize, Serialize};
 
 use super::bytes::{Reader, damaged};
+use super::floats::{gelu, softmax};
 use super::layer::{Affine, Norm, Quantised, Table};
-use super::matrix::{columns, product, rows};
 use super::pieces::{MOST_PIECES, Pieces, START, UNKNOWN, Vocabulary, casing};
+use super::strided::Strided;
 use crate::Result;
 use crate::formalism::Meter;
 
@@ -116,7 +115,7 @@ impl Encoder {
             let attended = self.attend(&block.attention.apply(&states));
             block.first_norm.apply(&mut states, &block.mix.apply(&attended));
             let mut inner = block.expand.apply(&states);
-            Gelu {}.map_mut(&mut inner);
+            gelu(&mut inner);
             block.second_norm.apply(&mut states, &block.contract.apply(&inner));
         }
         Ok(states)
@@ -125,16 +124,13 @@ impl Encoder {
     fn attend(&self, projected: &[f32]) -> Vec<f32> {
         let (width, size) = (self.width, self.width / self.shape.heads);
         let (count, scale) = (projected.len() / (3 * width), (size as f32).sqrt().recip());
-        let mut attended = vec![0.0; count * width];
-        for start in (0..width).step_by(size) {
-            let [queries, keys, values] =
-                [0, width, 2 * width].map(|part| columns(projected, 3 * width, part + start..part + start + size));
-            let mut weights = product(queries, keys.transposed());
-            weights.iter_mut().for_each(|weight| *weight *= scale);
-            weights.chunks_mut(count).for_each(|row| _ = Softmax::new_mut(row).dispatch());
-            for (row, head) in attended.chunks_mut(width).zip(product(rows(&weights, count), values).chunks(size)) {
-                row[start..start + size].copy_from_slice(head);
-            }
+        let part = |first: usize, columns| Strided::new(projected, 3 * width, first..first + columns);
+        let (mut attended, mut weights) = (vec![0.0; count * width], vec![0.0; count * count]);
+        for (keys, start) in part(width, width).transposed().chunks(size * count).zip((0..width).step_by(size)) {
+            let (queries, values) = (part(start, size), part(2 * width + start, size));
+            queries.multiply(Strided::new(keys, count, 0..count), &mut weights, count);
+            softmax(&mut weights, count, scale);
+            Strided::new(&weights, count, 0..count).multiply(values, &mut attended[start..], width);
         }
         attended
     }

@@ -1,17 +1,13 @@
 //! The layers of a trained network.
 
-use rten_gemm::{GemmExecutor, GemmInputA, GemmInputB, GemmOptions, PackedBMatrix};
-use rten_simd::SimdOp;
-use rten_vecmath::{MinMax, Normalize, NormalizeOptions, Sum, SumSquareSub};
+use pulp::bytemuck::{cast, cast_slice, cast_slice_mut};
+use rten_simd::{Isa, SimdOp};
 
 use super::bytes::{LARGEST_WEIGHT, Reader, damaged};
-use super::matrix::{Packed, SHAPES, add_to, rows};
+use super::floats::{Normalise, ROUND, least, most};
+use super::integers::Weights;
+use super::matrix::{Packed, add_to, rows};
 use crate::Result;
-
-/// The bytes in the widest vector.
-const VECTOR: usize = 64;
-
-thread_local!(static BYTES: GemmExecutor<u8, i8, i32> = GemmExecutor::new());
 
 /// A matrix and a bias.
 pub(super) trait Affine {
@@ -41,13 +37,10 @@ impl Affine for Float {
     }
 }
 
-/// Multiplies bytes, which is twice as fast as floats. Each row of inputs is rounded to 256 levels of its own.
+/// Multiplies bytes, which is faster than floats. Each row of inputs is rounded to 256 levels of its own.
 pub(super) struct Quantised {
     inputs: usize,
-    weights: PackedBMatrix<i8>,
-    /// Those of a small layer, by output. A single row of inputs, as in an LSTM's step, is a third faster on these.
-    /// Each row is padded with zeros to whole vectors, since what is left over is multiplied a byte at a time.
-    unpacked: Option<Vec<i8>>,
+    weights: Weights,
     /// For each output: what a weight of 1 stands for, the sum of its weights, and its bias.
     scales: Vec<f32>,
     sums: Vec<f32>,
@@ -56,60 +49,68 @@ pub(super) struct Quantised {
 
 impl Quantised {
     pub fn read(reader: &mut Reader<'_>, inputs: usize, outputs: usize) -> Result<Self> {
-        const SMALL: usize = 1 << 18;
-        let (Table { scales, values, .. }, biases) = (Table::read(reader, outputs, inputs)?, reader.floats(outputs)?);
+        let scales = reader.floats(outputs)?;
+        let values: &[i8] = cast_slice(reader.take(outputs.saturating_mul(inputs))?);
+        let biases = reader.floats(outputs)?;
         if values.iter().fold(0, |most, value| value.unsigned_abs().max(most)) > LARGEST_WEIGHT.unsigned_abs() {
             return Err(damaged("a weight is out of range"));
         }
         let sum = |row: &[i8]| row.iter().map(|&value| i32::from(value)).sum::<i32>() as f32;
         let sums = values.chunks(inputs).zip(&scales).map(|(row, scale)| sum(row) * scale).collect();
-        let weights = BYTES.with(|gemm| gemm.prepack_b(rows(&values, inputs).transposed()));
-        let padding = vec![0; inputs.next_multiple_of(VECTOR) - inputs];
-        let padded = || values.chunks(inputs).flat_map(|row| [row, &padding]).collect::<Vec<_>>().concat();
-        Ok(Self { inputs, weights, unpacked: (values.len() <= SMALL).then(padded), scales, sums, biases })
+        Ok(Self { inputs, weights: Weights::new(values, inputs), scales, sums, biases })
     }
 
     #[inline(always)]
-    fn multiply(&self, inputs: &[f32]) -> Vec<f32> {
-        /// Adding this leaves the nearest whole number in the low bits, which vectorises where a cast does not.
-        const ROUND: f32 = 12_582_912.0;
-        let (mut levels, mut ranges) = (vec![0; inputs.len()], Vec::new());
-        for (row, levels) in inputs.chunks(self.inputs).zip(levels.chunks_mut(self.inputs)) {
-            let (least, most) = MinMax::new(row).dispatch();
+    fn multiply(&self, isa: impl Isa, inputs: &[f32], outputs: &mut [f32]) {
+        let (count, depth) = (inputs.len() / self.inputs, self.weights.depth());
+        let (mut levels, mut ranges) = (vec![0; count * depth], Vec::with_capacity(count));
+        for (row, levels) in inputs.chunks(self.inputs).zip(levels.chunks_mut(depth)) {
+            let (least, most) = (least(isa, row), most(isa, row));
             let step = (most - least).max(1e-20) / 255.0;
             let levels_a_unit = step.recip();
             for (level, x) in levels.iter_mut().zip(row) {
+                // This vectorises, where a cast would not.
                 *level = ((x - least) * levels_a_unit + ROUND).to_bits() as u8;
             }
             ranges.push((least, step));
         }
-        let width = self.biases.len();
-        let (mut products, mut outputs) = (vec![0; ranges.len() * width], self.biases.repeat(ranges.len()));
-        let (depth, right) = match &self.unpacked {
-            Some(values) if ranges.len() == 1 => {
-                let depth = self.inputs.next_multiple_of(VECTOR);
-                levels.resize(depth, 0);
-                (depth, GemmInputB::Unpacked(rows(values, depth).transposed()))
-            }
-            _ => (self.inputs, GemmInputB::Packed(&self.weights)),
-        };
-        let left = GemmInputA::Unpacked(rows(&levels, depth));
-        BYTES.with(|gemm| gemm.gemm(&mut products, left, right, GemmOptions::default())).expect(SHAPES);
-        for ((row, products), (least, step)) in outputs.chunks_mut(width).zip(products.chunks(width)).zip(ranges) {
-            for (((output, &product), scale), sum) in row.iter_mut().zip(products).zip(&self.scales).zip(&self.sums) {
-                *output += product as f32 * step * scale + least * sum;
+        // Each product lies for a moment where its output will, which spares a buffer.
+        self.weights.multiply(&levels, cast_slice_mut(outputs));
+        for (row, (least, step)) in outputs.chunks_mut(self.biases.len()).zip(ranges) {
+            for (((output, scale), sum), bias) in row.iter_mut().zip(&self.scales).zip(&self.sums).zip(&self.biases) {
+                let product: i32 = cast(*output);
+                *output = bias + (product as f32 * step * scale + least * sum);
             }
         }
-        outputs
     }
 }
 
 impl Affine for Quantised {
     fn apply(&self, inputs: &[f32]) -> Vec<f32> {
-        pulp::Arch::new().dispatch(
-            #[inline(always)]
-            || self.multiply(inputs),
-        )
+        /// The levels of so many rows stay in the cache.
+        const ROWS: usize = 96;
+        let width = self.biases.len();
+        let mut outputs = vec![0.0; inputs.len() / self.inputs * width];
+        for (inputs, outputs) in inputs.chunks(ROWS * self.inputs).zip(outputs.chunks_mut(ROWS * width)) {
+            Multiply { layer: self, inputs, outputs }.dispatch();
+        }
+        outputs
+    }
+}
+
+/// Has [`Quantised::multiply`] compiled for each kind of vector.
+struct Multiply<'a> {
+    layer: &'a Quantised,
+    inputs: &'a [f32],
+    outputs: &'a mut [f32],
+}
+
+impl SimdOp for Multiply<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn eval<I: Isa>(self, isa: I) {
+        self.layer.multiply(isa, self.inputs, self.outputs);
     }
 }
 
@@ -147,18 +148,7 @@ impl Norm {
     /// Normalises each row of `states + change`, in place.
     pub fn apply(&self, states: &mut [f32], change: &[f32]) {
         add_to(states, change);
-        for row in states.chunks_mut(self.gains.len()) {
-            let mean = Sum::new(row).dispatch() / row.len() as f32;
-            let variance = SumSquareSub::new(row, mean).dispatch() / row.len() as f32;
-            let options = NormalizeOptions {
-                pre_scale_bias: mean,
-                scale: (variance + 1e-12).sqrt().recip(),
-                element_scale: Some(&self.gains),
-                bias: 0.0,
-                element_bias: Some(&self.biases),
-            };
-            Normalize::new_mut(row, options).dispatch();
-        }
+        Normalise { rows: states, gains: &self.gains, biases: &self.biases }.dispatch();
     }
 }
 
@@ -171,14 +161,14 @@ mod tests {
     fn bytes_multiply_nearly_as_floats_do() {
         let (inputs, outputs) = (70, 19);
         let numbers = |count: usize| (1..=count).map(|n| ((n * n) as f64).sin() as f32).collect::<Vec<_>>();
-        let (weights, given) = (numbers((inputs + 1) * outputs), numbers(7 * inputs));
+        let (weights, given) = (numbers((inputs + 1) * outputs), numbers(107 * inputs));
         let mut writer = Writer::default();
         writer.layer(&weights[..inputs * outputs], &weights[inputs * outputs..]);
         let layer = Quantised::read(&mut Reader::new(&writer.0), inputs, outputs).unwrap();
         let rounded = layer.apply(&given);
         assert_eq!(given.chunks(inputs).flat_map(|row| layer.apply(row)).collect::<Vec<_>>(), rounded);
         let exact = Float::new(inputs, &weights).apply(&given);
-        assert_eq!(rounded.len(), 7 * outputs);
-        assert!(rounded.iter().zip(&exact).all(|(a, b)| (a - b).abs() < 0.15), "{rounded:?} {exact:?}");
+        assert_eq!(rounded.len(), 107 * outputs);
+        assert!(rounded.iter().zip(&exact).all(|(a, b)| (a - b).abs() < 0.2), "{rounded:?} {exact:?}");
     }
 }

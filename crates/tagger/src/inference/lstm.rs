@@ -1,8 +1,6 @@
 //! A bidirectional LSTM.
 
-use rten_simd::SimdUnaryOp;
-use rten_vecmath::{Sigmoid, Tanh};
-
+use super::floats::{sigmoid, tanh};
 use super::layer::Affine;
 use super::matrix::add_to;
 use crate::Result;
@@ -16,14 +14,14 @@ pub(crate) const GATES: usize = 4;
 pub(crate) fn step(gates: &mut [f32], memory: &mut [f32], state: &mut [f32]) {
     let width = state.len();
     let (switches, candidates) = gates.split_at_mut(3 * width);
-    Sigmoid {}.map_mut(switches);
-    Tanh {}.map_mut(candidates);
+    sigmoid(switches);
+    tanh(candidates);
     let (input, forget, output) = (&switches[..width], &switches[width..2 * width], &switches[2 * width..]);
     for (((memory, input), forget), candidate) in memory.iter_mut().zip(input).zip(forget).zip(candidates) {
         *memory = forget * *memory + input * *candidate;
     }
     state.copy_from_slice(memory);
-    Tanh {}.map_mut(state);
+    tanh(state);
     state.iter_mut().zip(output).for_each(|(state, output)| *state *= output);
 }
 

@@ -6,6 +6,8 @@ mod committee;
 mod encoder;
 pub(crate) mod features;
 pub(crate) mod file;
+pub(crate) mod floats;
+mod integers;
 pub(crate) mod labels;
 pub(crate) mod language;
 pub(crate) mod layer;
@@ -15,6 +17,7 @@ mod model;
 pub(crate) mod network;
 pub(crate) mod outputs;
 mod pieces;
+mod strided;
 mod supertags;
 mod words;
 

@@ -9,10 +9,11 @@ use serde::{Deserialize, Serialize};
 use super::bytes::{Reader, damaged, read_types};
 use super::encoder::{self, Encoder};
 use super::features::features;
+use super::integers;
 use super::labels::{self, Inventory};
 use super::layer::{Affine, Quantised, Table};
 use super::lstm::{BiLstm, GATES};
-use super::matrix::{on_one_thread, side_by_side};
+use super::matrix::side_by_side;
 use super::outputs::Layout;
 use crate::Result;
 use crate::formalism::Meter;
@@ -108,14 +109,9 @@ impl Network {
         size_of::<f32>() * (width + in_lstm.max(2 * (hidden + self.layout.width + labels)))
     }
 
-    /// What `then` makes of a row of outputs for each word, and a row of labels. There must be a word.
-    pub fn apply<T: Send>(
-        &self,
-        words: &[&str],
-        meter: Meter,
-        then: impl FnOnce(Vec<f32>, Vec<f32>) -> T + Send,
-    ) -> Result<T> {
-        on_one_thread(move || {
+    /// A row of outputs for each word, and a row of labels. There must be a word.
+    pub fn apply(&self, words: &[&str], meter: Meter) -> Result<(Vec<f32>, Vec<f32>)> {
+        integers::run(move || {
             let embeddings = self.embed(words, &meter)?;
             let mut states: Option<Vec<f32>> = None;
             for lstm in &self.lstms {
@@ -129,7 +125,7 @@ impl Network {
             let labels = self.labels.as_ref().map_or(Vec::new(), |(_, layer)| layer.apply(&hidden));
             let is_in_range = |scores: &[f32]| scores.iter().fold(true, |all, score| all & (score.abs() < 1e6));
             match is_in_range(&outputs) && is_in_range(&labels) {
-                true => Ok(then(outputs, labels)),
+                true => Ok((outputs, labels)),
                 false => Err(damaged("its scores are out of range")),
             }
         })

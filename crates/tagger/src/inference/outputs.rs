@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::matrix::{columns, product};
+use super::strided::Strided;
 
 /// The upper ends of the ranges of distance that have a score of their own, on each side.
 const DISTANCES: [usize; 7] = [1, 2, 3, 4, 6, 9, 15];
@@ -51,8 +51,10 @@ impl Layout {
     /// From the rows of one sentence.
     pub fn parents(&self, outputs: &[f32]) -> Parents {
         let (words, scale) = (outputs.len() / self.width, self.scale());
-        let [queries, keys] = [&self.query, &self.key].map(|part| columns(outputs, self.width, part.clone()));
-        let (products, mut logits) = (product(queries, keys.transposed()), Vec::new());
+        let [queries, keys] = [&self.query, &self.key].map(|part| Strided::new(outputs, self.width, part.clone()));
+        let (mut products, width) = (vec![0.0; words * words], words + self.roots.len());
+        queries.multiply(Strided::new(&keys.transposed(), words, 0..words), &mut products, words);
+        let mut logits = Vec::with_capacity(words * width);
         for (word, (row, products)) in outputs.chunks(self.width).zip(products.chunks(words)).enumerate() {
             let logit = |(parent, product): (usize, &f32)| match parent == word {
                 true => IMPOSSIBLE,
@@ -61,7 +63,6 @@ impl Layout {
             logits.extend(products.iter().enumerate().map(logit));
             logits.extend(&row[self.roots.clone()]);
         }
-        let width = words + self.roots.len();
         logits.chunks_mut(width).for_each(log_softmax);
         Parents { words, width, best: logits.chunks(width).map(argmax).collect(), logs: logits }
     }

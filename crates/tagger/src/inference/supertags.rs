@@ -36,11 +36,9 @@ impl Network {
         let entries = types_per_word.map_or(0, |types| types.min(self.types.len()));
         meter.afford(count * (self.bytes_a_word() + entries * size_of::<Entry>()) + pairs * 2 * size_of::<Weight>())?;
         let places = words.places();
-        let (mut outputs, parents, labels) = self.apply(&seen, meter.scope(), |outputs, labels| {
-            let parents = (pairs > 0).then(|| self.layout.parents(&outputs));
-            let labels = self.labels.as_ref().map(|(inventory, _)| Labels::new(inventory.clone(), labels, &places));
-            (outputs, parents, labels)
-        })?;
+        let (mut outputs, labels) = self.apply(&seen, meter.scope())?;
+        let parents = (pairs > 0).then(|| self.layout.parents(&outputs));
+        let labels = self.labels.as_ref().map(|(inventory, _)| Labels::new(inventory.clone(), labels, &places));
 
         let chances = parents.as_ref().map(|parents| self.tempered(parents.targets()));
         let chance = |target: &Entry| Some(chances.as_ref()?[self.root(&target.ty)?]);

@@ -4,10 +4,8 @@
 //! parses of the tagger's own lattice, a conditional random field whose gradient is the chart's marginals. It spends
 //! the weights on the choices that the grammar does not settle.
 
-use rten_simd::SimdOp;
-use rten_vecmath::Softmax;
-
 use super::dataset::{Dataset, Labelled, ROOT};
+use crate::inference::floats::softmax;
 use crate::inference::matrix::{add_to, columns, product, rows};
 use crate::inference::outputs::{Layout, Parents, beam, log_softmax, log_sum};
 use crate::pregroup::{Entry, Sentence};
@@ -25,7 +23,8 @@ const LINK_MARGIN: f32 = 0.5;
 
 /// Turns logits into the slopes of the cross-entropy by them, and returns that.
 pub(super) fn cross_entropy(logits: &mut [f32], right: usize) -> f64 {
-    let chance = Softmax::new_mut(logits).dispatch()[right];
+    softmax(logits, logits.len(), 1.0);
+    let chance = logits[right];
     logits[right] -= 1.0;
     -f64::from(chance.max(f32::MIN_POSITIVE)).ln()
 }

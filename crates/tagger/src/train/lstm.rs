@@ -3,10 +3,9 @@
 use std::ops::Range;
 
 use rand_pcg::Pcg64;
-use rten_simd::SimdUnaryOp;
-use rten_vecmath::Tanh;
 
 use super::linear::Linear;
+use crate::inference::floats::tanh;
 use crate::inference::lstm::step;
 use crate::inference::matrix::{Packed, add_to, rows};
 
@@ -85,7 +84,7 @@ impl Lstm {
         let (mut by_state, mut by_memory) = (vec![[0.0; STATE]; count], vec![[0.0; STATE]; count]);
         let (mut by_gate, mut last_states) = (vec![[0.0; GATES]; count], vec![[0.0; STATE]; count]);
         let mut squashed = pass.memories.clone();
-        Tanh {}.map_mut(squashed.as_flattened_mut());
+        tanh(squashed.as_flattened_mut());
         for (now, before) in pass.steps.iter().cloned().rev() {
             for (sentence, row) in now.clone().enumerate() {
                 add_to(&mut by_state[row], slopes(pass.words[row]));
