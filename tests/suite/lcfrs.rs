@@ -7,7 +7,7 @@ use proptest::prelude::*;
 use proptest::sample::select;
 use underlink::algebra::{Best, Count, Counting, Height, Lift, MMonoid};
 use underlink::lcfrs::{Grammar, ReductMonoid, Rule, Step, Symbol};
-use underlink::{ErrorKind, Query};
+use underlink::{Engine, ErrorKind, Query, Weight};
 
 use crate::common::*;
 
@@ -216,6 +216,81 @@ fn agree_with_brute_force(is_gapped: bool) {
         }
     });
     assert!(ambiguous.get() > 50 && touching.get() > 50, "{ambiguous:?} {touching:?}");
+}
+
+/// The estimates work on several spans at once, so they need sentences longer than brute force can reach. A list of
+/// short ones, with commas between, has the product of their counts and of their best weights.
+#[test]
+fn lists_of_sentences_agree_with_brute_force() {
+    let long = Cell::new(0);
+    for_all(200, (grammars(), vec(0..1000usize, 2..9)), |(grammar, picks)| {
+        let Some(all) = generate(&grammar, "S", 4, &mut 3000).filter(|all| !all.is_empty()) else { return };
+        let texts: Vec<_> = picks.iter().map(|pick| all[pick % all.len()].components[0].as_str()).collect();
+        let weights = |text| all.iter().filter(move |g| g.components[0] == text).map(|g| g.weight);
+        let count: u128 = texts.iter().map(|&text| weights(text).count() as u128).product();
+        let best: f64 = texts.iter().map(|&text| weights(text).fold(0.0, f64::max).ln()).sum();
+
+        let [first, second] = [0, 1].map(|premise| Symbol::Variable(premise, 0));
+        let lists = [
+            Rule::new("List", &["S"], vec![vec![first.clone()]]),
+            Rule::new("List", &["List", "S"], vec![vec![first, Symbol::word(","), second]]),
+        ];
+        let grammar = Grammar::new(&["List"], grammar.rules().iter().cloned().chain(lists).collect()).unwrap();
+        let sentence = grammar.tokenized(texts.join(",").chars().map(String::from)).unwrap();
+        let query = Query::new().engine(Engine::Agenda);
+        assert_close(listed(sentence.parse(&query).unwrap())[0].log_weight, best);
+        assert_eq!(sentence.parse(&query.best(0).count()).unwrap().count.unwrap().to_u64(), count.try_into().ok());
+        long.set(long.get() + usize::from(sentence.words().len() > 16));
+    });
+    assert!(long.get() > 20, "{long:?}");
+}
+
+/// The components of one derivation. Once the dice run out it takes the first rules, which lead to no cycle.
+fn derive(grammar: &Grammar, lhs: &str, dice: &mut Vec<usize>) -> Vec<String> {
+    let rules: Vec<_> = grammar.rules().iter().filter(|rule| rule.lhs() == lhs).collect();
+    let rule = rules[dice.pop().map_or(0, |die| die % rules.len())];
+    let premises: Vec<_> = rule.premises().iter().map(|premise| derive(grammar, premise, dice)).collect();
+    let text = |symbol: &Symbol| match symbol {
+        Symbol::Terminal(word) => word.to_string(),
+        Symbol::Variable(i, j) => premises[*i][*j].clone(),
+    };
+    rule.components().iter().map(|component| component.iter().map(text).collect()).collect()
+}
+
+/// A sentence of more than 250 words gets no estimates, so one that is padded with stops is left to the plain agenda.
+/// The greater powers of the weights are more than the estimates' floats can hold.
+#[test]
+fn estimates_change_no_answer_of_the_plain_agenda() {
+    let long = Cell::new(0);
+    let powers = select(&[1e-4, 1.0, 1.0, 700.0, 1e5, 1e60][..]);
+    for_all(300, (grammars(), vec(0..60usize, 4..24), powers), |(grammar, mut dice, power)| {
+        let text = derive(&grammar, "S", &mut dice).concat();
+        if text.len() > 24 {
+            return;
+        }
+        let raised = |rule: &Rule| rule.clone().weighted(Weight::from_score(power * rule.weight().ln()));
+        let whole = Symbol::Variable(0, 0);
+        let padding = [
+            Rule::new("Padded", &["S"], vec![vec![whole.clone()]]),
+            Rule::new("Padded", &["Padded"], vec![vec![whole, Symbol::word(".")]])
+                .weighted(Weight::from_score(power * 0.5f64.ln())),
+        ];
+        let grammar = Grammar::new(&["Padded"], grammar.rules().iter().map(raised).chain(padding).collect()).unwrap();
+        let answers = |stops: usize| {
+            let sentence = grammar.tokenized(text.chars().chain(vec!['.'; stops]).map(String::from)).unwrap();
+            let query = Query::new().engine(Engine::Agenda);
+            let best = listed(sentence.parse(&query.clone().best(3)).unwrap());
+            let unpadded = best.iter().map(|tree| tree.log_weight / power - stops as f64 * 0.5f64.ln());
+            (unpadded.collect::<Vec<_>>(), sentence.parse(&query.best(0).count()).unwrap().count)
+        };
+        let plain = answers(251);
+        for (best, count) in [answers(0), answers(40)] {
+            assert_eq!((best.len(), &count), (plain.0.len(), &plain.1));
+            best.iter().zip(&plain.0).for_each(|(own, plain)| assert!((own - plain).abs() < 1e-6, "{own} {plain}"));
+        }
+        long.set(long.get() + usize::from(text.len() > 8));
+    });
+    assert!(long.get() > 20, "{long:?}");
 }
 
 #[test]
