@@ -249,7 +249,7 @@ fn lists_of_sentences_agree_with_brute_force() {
 fn derive(grammar: &Grammar, lhs: &str, dice: &mut Vec<usize>) -> Vec<String> {
     let rules: Vec<_> = grammar.rules().iter().filter(|rule| rule.lhs() == lhs).collect();
     let rule = rules[dice.pop().map_or(0, |die| die % rules.len())];
-    let premises: Vec<_> = rule.premises().iter().map(|premise| derive(grammar, premise, dice)).collect();
+    let premises: Vec<_> = rule.premises().map(|premise| derive(grammar, premise, dice)).collect();
     let text = |symbol: &Symbol| match symbol {
         Symbol::Terminal(word) => word.to_string(),
         Symbol::Variable(i, j) => premises[*i][*j].clone(),
@@ -264,18 +264,24 @@ fn estimates_change_no_answer_of_the_plain_agenda() {
     let long = Cell::new(0);
     let powers = select(&[1e-4, 1.0, 1.0, 700.0, 1e5, 1e60][..]);
     for_all(300, (grammars(), vec(0..60usize, 4..24), powers), |(grammar, mut dice, power)| {
-        let text = derive(&grammar, "S", &mut dice).concat();
-        if text.len() > 24 {
-            return;
-        }
-        let raised = |rule: &Rule| rule.clone().weighted(Weight::from_score(power * rule.weight().ln()));
+        // An empty component would be tried at every stop.
+        let filled = |own: &Vec<Symbol>| if own.is_empty() { vec![Symbol::word("b")] } else { own.clone() };
+        let changed = |rule: &Rule| {
+            let components = rule.components().iter().map(filled).collect();
+            let weight = Weight::from_score(power * rule.weight().ln());
+            Rule::new(rule.lhs(), &rule.premises().collect::<Vec<_>>(), components).weighted(weight)
+        };
         let whole = Symbol::Variable(0, 0);
         let padding = [
             Rule::new("Padded", &["S"], vec![vec![whole.clone()]]),
             Rule::new("Padded", &["Padded"], vec![vec![whole, Symbol::word(".")]])
                 .weighted(Weight::from_score(power * 0.5f64.ln())),
         ];
-        let grammar = Grammar::new(&["Padded"], grammar.rules().iter().map(raised).chain(padding).collect()).unwrap();
+        let grammar = Grammar::new(&["Padded"], grammar.rules().iter().map(changed).chain(padding).collect()).unwrap();
+        let text = derive(&grammar, "S", &mut dice).concat();
+        if text.len() > 20 {
+            return;
+        }
         let answers = |stops: usize| {
             let sentence = grammar.tokenized(text.chars().chain(vec!['.'; stops]).map(String::from)).unwrap();
             let query = Query::new().engine(Engine::Agenda);
