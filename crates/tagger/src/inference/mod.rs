@@ -1,5 +1,6 @@
 //! Running a model. Nothing here knows of corpora or training.
 
+mod abbreviations;
 mod built_in;
 pub(crate) mod bytes;
 mod committee;

@@ -5,6 +5,7 @@ use std::fmt;
 use std::num::NonZeroUsize;
 use std::sync::Arc;
 
+use super::abbreviations::english_tokens;
 use super::committee::Committee;
 use super::features::features;
 use super::language::unfamiliar;
@@ -42,6 +43,13 @@ pub(super) struct Stored {
     pub version: u32,
     pub header: Vec<u8>,
     pub weights: Cow<'static, [u8]>,
+}
+
+impl Stored {
+    fn is_english_with_relations(&self) -> bool {
+        let Tagger::Network(network) = &self.tagger else { return false };
+        network.header.language.as_deref() == Some("en") && network.labels.is_some()
+    }
 }
 
 pub(super) enum Tagger {
@@ -111,7 +119,8 @@ impl Model {
         self.types_per_word = Some(types.get());
     }
 
-    /// [Tokenises](crate::text::tokenize) one sentence of raw text, and tags it.
+    /// [Tokenises](crate::text::tokenize) one sentence of raw text, and tags it. The built-in models keep a few
+    /// more abbreviations whole.
     pub fn sentence(&self, text: &str) -> Result<Sentence> {
         self.sentence_within(text, &Budget::default())
     }
@@ -123,7 +132,8 @@ impl Model {
 
     /// As [`sentence`](Self::sentence). The time that tagging takes also counts toward the timeout of a parse.
     pub fn sentence_within(&self, text: &str, budget: &Budget) -> Result<Sentence> {
-        self.tokenized_within(tokens(text, TAGGED_WORDS, &|word| self.overrides.entries(word).is_some()), budget)
+        let split = if self.stored.is_english_with_relations() { english_tokens } else { tokens };
+        self.tokenized_within(split(text, TAGGED_WORDS, &|word| self.overrides.entries(word).is_some()), budget)
     }
 
     /// As [`tokenized`](Self::tokenized). The time that tagging takes also counts toward the timeout of a parse.
