@@ -12,6 +12,7 @@ from typing import Any
 import context_free
 import tokens
 from harness import ROOT, SCRATCH, UNDERLINK, cost, parse, race, records, run, write
+from parsers import beside_parsers
 
 Lines = Iterator[str]
 
@@ -236,6 +237,7 @@ def main() -> None:
         "baseline": lambda data: baseline(data, arguments.baseline),
         "cky": lambda data: context_free.beside_cky(data, arguments.cky),
         "eisner": lambda _: eisner(arguments.eisner),
+        "parsers": lambda data: beside_parsers(data, arguments.udpipe),
         "tokens": tokens.tokens,
         "release": lambda data: release(data, arguments.release),
         **{other.__name__: other for other in (*others, *context_free.ALL)},
@@ -247,6 +249,7 @@ def main() -> None:
     options.add_argument("--cky", type=Path, help="the same for `X inside|best GRAMMAR SENTENCES`")
     options.add_argument("--eisner", type=Path, help="the source of Eisner's parser in plain arrays")
     options.add_argument("--release", type=Path, help="the command as another release built it")
+    options.add_argument("--udpipe", type=Path, help="an English model of UDPipe 1")
     arguments = options.parse_intermixed_args()
     if unknown := set(arguments.names) - set(benchmarks):
         options.error(f"there is no benchmark {unknown.pop()}")
