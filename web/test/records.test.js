@@ -50,8 +50,7 @@ for (const model of ["english-small", "english"]) {
     const [english, sentences] = [await load(model), ["The dog that Ann feeds sleeps.", "Don't be evil"]];
     const expected = records(["parse", "-g", model, ...sentences], { offsets: true });
     for (const [at, sentence] of sentences.entries()) {
-      // A model rounds its activations to bytes, which magnifies the least difference in floats.
-      assertClose(english.parse(sentence, { offsets: true }), { ...expected[at], id: 1 }, 0.25);
+      assertClose(english.parse(sentence, { offsets: true }), { ...expected[at], id: 1 }, 1e-5);
     }
     const pinned = english.parse("Alice zorks Bob", { override: "zorks : n.r n n.l", target: "n" });
     assert.deepEqual(pinned.parses[0].types, ["n", "n.r n n.l", "n"]);
