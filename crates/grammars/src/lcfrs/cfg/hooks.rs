@@ -9,12 +9,14 @@ use std::ops::Range;
 use hashbrown::HashSet;
 
 use super::{Binary, Completes, Lift};
-use underlink_core::__private::Grouped;
+use underlink_core::__private::{Grouped, span};
 
 /// Hooks with one anchor, whose members are all wide or all narrow.
 #[derive(Clone, Debug)]
 pub(in crate::lcfrs) struct Bundle {
     pub has_wide_members: bool,
+    /// Whether there are several, all with the same members. Their factors are then a matrix, row by row.
+    pub is_full: bool,
     /// In `Hooks::all`.
     pub hooks: Range<u32>,
 }
@@ -69,7 +71,9 @@ impl Hooks {
                     rules.push(binary.rule);
                 }
             }
-            bundles.push((anchor, Bundle { has_wide_members, hooks: first_hook..all.len() as u32 }));
+            let (own, of) = (&all[first_hook as usize..], |hook: &Hook| span(&members, &hook.members));
+            let is_full = own.len() > 1 && own.iter().all(|hook| of(hook) == of(&own[0]));
+            bundles.push((anchor, Bundle { has_wide_members, is_full, hooks: first_hook..all.len() as u32 }));
         }
         Self { is_mirrored, is_wide, bundles: Grouped::new(size, bundles), all, members, rules }
     }

@@ -1,7 +1,7 @@
 //! The rows of a bundle's hooks. They are summed when their anchor first turns up beside them, and so most never are.
 
 use super::Chart;
-use super::tiles::{LANES, TILE, add_tile, for_tiles, lanes, tile};
+use super::tiles::{LANES, TILE, add_tile, dot, for_tiles, lanes, sum_of_tiles, tile};
 use crate::Result;
 use crate::algebra::Semiring;
 use crate::formalism::Meter;
@@ -14,6 +14,8 @@ pub(super) struct HookRows<V> {
     /// The places of a column's rows that these rows cover. Narrow members leave out all but the last few.
     pub first: usize,
     pub length: usize,
+    /// As the bundle is, unless there is no row.
+    pub is_full: bool,
     /// In `Hooks::all`.
     pub hooks: Vec<u32>,
     pub heads: Vec<u32>,
@@ -47,7 +49,8 @@ impl<V: Clone> HookRows<V> {
         meter.tick(work * length.div_ceil(lanes::<S>()))?;
         meter.afford(hooks.len() * length * size_of::<V>())?;
         let heads = hooks.iter().map(|&hook| all.all[hook as usize].head).collect();
-        let mut rows = Self { first, length, cells: vec![chart.semiring.zero(); hooks.len() * length], hooks, heads };
+        let (cells, is_full) = (vec![chart.semiring.zero(); hooks.len() * length], bundle.is_full && !hooks.is_empty());
+        let mut rows = Self { first, length, is_full, cells, hooks, heads };
         vectorised::<S, _>(
             #[inline(always)]
             || for_tiles!(S::DENSE, length, |offset, L| rows.sum_tiles::<L, S>(chart, end, offset)),
@@ -59,18 +62,25 @@ impl<V: Clone> HookRows<V> {
     fn sum_tiles<const L: usize, S: Semiring<Value = V>>(&mut self, chart: &Chart<'_, S>, end: usize, offset: usize) {
         let (semiring, all, column) = (chart.semiring, &chart.problem.cfg.hooks, &chart.columns[end]);
         let (starts, values) = (column.rows.as_slice(), &column.cells[self.first + offset..]);
-        for (&hook, row) in self.hooks.iter().zip(self.cells.chunks_exact_mut(self.length)) {
-            let members = &all.all[hook as usize].members;
-            let mut sums: [V; L] = std::array::from_fn(|_| semiring.zero());
-            for (&member, factor) in span(&all.members, members).iter().zip(span(&chart.factors.binary, members)) {
-                let values = tile::<L, _>(values, starts[member as usize] as usize);
-                for lane in 0..L {
-                    if S::DENSE || !semiring.is_zero(&values[lane]) {
-                        semiring.add(&mut sums[lane], semiring.mul(&values[lane], factor));
-                    }
+        let of = |member: &u32| tile::<L, _>(values, starts[*member as usize] as usize);
+        let rows =
+            self.cells.chunks_exact_mut(self.length).map(|row| &mut row[offset..offset + L].as_chunks_mut().0[0]);
+        if S::DENSE && self.is_full {
+            // The members' tiles are gathered once for all the hooks.
+            let members = &all.all[self.hooks[0] as usize].members;
+            let tiles: Vec<[V; L]> = span(&all.members, members).iter().map(of).cloned().collect();
+            for (row, factors) in rows.zip(chart.factors.binary[members.start as usize..].chunks_exact(tiles.len())) {
+                match L {
+                    1 => row[0] = dot(semiring, tiles.as_flattened(), factors),
+                    _ => *row = sum_of_tiles(semiring, tiles.iter().zip(factors)),
                 }
             }
-            row[offset..offset + L].as_chunks_mut().0[0] = sums;
+            return;
+        }
+        for (row, &hook) in rows.zip(&self.hooks) {
+            let members = &all.all[hook as usize].members;
+            let tiles = span(&all.members, members).iter().map(of);
+            *row = sum_of_tiles(semiring, tiles.zip(span(&chart.factors.binary, members)));
         }
     }
 

@@ -38,6 +38,46 @@ pub(super) fn add_tile<const L: usize, S: Semiring>(
     cells[start..start + L].as_chunks_mut().0[0] = sums;
 }
 
+/// The sum of some tiles, each times a factor.
+#[inline(always)]
+pub(super) fn sum_of_tiles<'v, const L: usize, S: Semiring<Value: 'v>>(
+    semiring: &S,
+    terms: impl Iterator<Item = (&'v [S::Value; L], &'v S::Value)>,
+) -> [S::Value; L] {
+    let mut sums: [S::Value; L] = std::array::from_fn(|_| semiring.zero());
+    for (values, factor) in terms {
+        for lane in 0..L {
+            if S::DENSE || !semiring.is_zero(&values[lane]) {
+                semiring.add(&mut sums[lane], semiring.mul(&values[lane], factor));
+            }
+        }
+    }
+    sums
+}
+
+/// The dot product of two rows of one length. It is summed in parts, which do not wait for each other.
+#[inline(always)]
+pub(super) fn dot<S: Semiring>(semiring: &S, left: &[S::Value], right: &[S::Value]) -> S::Value {
+    let ((lefts, left_rest), (rights, right_rest)) = (left.as_chunks::<LANES>(), right.as_chunks::<LANES>());
+    let mut products = left_rest.iter().zip(right_rest).map(|(left, right)| semiring.mul(left, right));
+    let mut sum = products.next().unwrap_or_else(|| semiring.zero());
+    products.for_each(|product| semiring.add(&mut sum, product));
+    if !lefts.is_empty() {
+        let mut parts: [S::Value; LANES] = std::array::from_fn(|_| semiring.zero());
+        for (left, right) in lefts.iter().zip(rights) {
+            for lane in 0..LANES {
+                semiring.add(&mut parts[lane], semiring.mul(&left[lane], &right[lane]));
+            }
+        }
+        let [mut first, mut second, third, fourth] = parts;
+        semiring.add(&mut first, third);
+        semiring.add(&mut second, fourth);
+        semiring.add(&mut first, second);
+        semiring.add(&mut sum, first);
+    }
+    sum
+}
+
 /// Runs `$body` for each tile of a row of `$values`, with its first place, and its length as a constant.
 macro_rules! for_tiles {
     ($dense:expr, $values:expr, |$first:ident, $length:ident| $body:expr) => {

@@ -1,12 +1,14 @@
 //! The hooks, run backwards.
 
+use std::ops::Range;
+
 use super::Backward;
 use crate::Result;
 use crate::algebra::Semiring;
 use crate::algebra::solving::Number;
 use crate::lcfrs::cfg::Bundle;
 use crate::lcfrs::sweep::hooked::HookRows;
-use crate::lcfrs::sweep::tiles::{LANES, TILE, add_tile, for_tiles, tile};
+use crate::lcfrs::sweep::tiles::{LANES, TILE, add_tile, dot, for_tiles, tile};
 use crate::simd::vectorised;
 use underlink_core::__private::span;
 
@@ -70,37 +72,45 @@ impl<S: Semiring<Value: Number>> Backward<'_, '_, S> {
         let Backward { chart, outside, slopes, .. } = self;
         let (semiring, hooks, column) = (chart.semiring, &chart.problem.cfg.hooks, &chart.columns[end]);
         let (below, first) = (outside[end].as_mut_slice(), rows.first + offset);
-        for (&hook, row) in rows.hooks.iter().zip(above.chunks_exact(rows.length)) {
-            let (members, above) = (&hooks.all[hook as usize].members, *tile::<L, _>(row, offset));
-            let cells = span(&hooks.members, members).iter().map(|&member| column.row(member) + first);
-            for (cell, factor) in cells.clone().zip(span(&chart.factors.binary, members)) {
-                add_tile(semiring, (below, cell), &above, factor);
+        let start = |member: &u32| column.row(*member) + first;
+        let hooked = rows.hooks.iter().map(|&hook| &hooks.all[hook as usize].members);
+        let hooked = hooked.zip(above.chunks_exact(rows.length).map(|row| *tile::<L, _>(row, offset)));
+        if S::DENSE && rows.is_full {
+            // As forwards, the members' tiles lie side by side meanwhile.
+            let starts = span(&hooks.members, &hooks.all[rows.hooks[0] as usize].members).iter().map(start);
+            let insides: Vec<_> = starts.clone().map(|start| *tile::<L, _>(&column.cells, start)).collect();
+            let mut passed = vec![[semiring.zero(); L]; insides.len()];
+            for (members, above) in hooked {
+                for (sums, &factor) in passed.iter_mut().zip(span(&chart.factors.binary, members)) {
+                    (0..L).for_each(|lane| sums[lane] = sums[lane] + above[lane] * factor);
+                }
+                add_slopes(semiring, slopes, members, &above, insides.iter());
             }
-            let Some(slopes) = slopes.get_mut(members.start as usize..members.end as usize) else { continue };
-            for (cell, slope) in cells.zip(slopes) {
-                let mut parts = [semiring.zero(); LANES];
-                add_products(&mut parts, &above, tile::<L, _>(&column.cells, cell));
-                *slope = *slope + if L == 1 { parts[0] } else { total(parts) };
+            return starts
+                .zip(&passed)
+                .for_each(|(start, sums)| add_tile(semiring, (below, start), sums, &semiring.one()));
+        }
+        for (members, above) in hooked {
+            let starts = span(&hooks.members, members).iter().map(start);
+            for (start, factor) in starts.clone().zip(span(&chart.factors.binary, members)) {
+                add_tile(semiring, (below, start), &above, factor);
             }
+            add_slopes(semiring, slopes, members, &above, starts.map(|start| tile(&column.cells, start)));
         }
     }
 }
 
-/// Adds the dot product of two rows, in parts.
+/// Adds to the slopes of one hook's productions, unless none are wanted.
 #[inline(always)]
-fn add_products<V: Number>(parts: &mut [V; LANES], left: &[V], right: &[V]) {
-    let ((lefts, left_rest), (rights, right_rest)) = (left.as_chunks::<LANES>(), right.as_chunks::<LANES>());
-    for (left, right) in lefts.iter().zip(rights) {
-        for lane in 0..LANES {
-            parts[lane] = parts[lane] + left[lane] * right[lane];
-        }
+fn add_slopes<'v, const L: usize, S: Semiring<Value: Number + 'v>>(
+    semiring: &S,
+    slopes: &mut [S::Value],
+    members: &Range<u32>,
+    above: &[S::Value; L],
+    insides: impl Iterator<Item = &'v [S::Value; L]>,
+) {
+    let Some(slopes) = slopes.get_mut(members.start as usize..members.end as usize) else { return };
+    for (slope, inside) in slopes.iter_mut().zip(insides) {
+        *slope = *slope + dot(semiring, above, inside);
     }
-    for (&left, &right) in left_rest.iter().zip(right_rest) {
-        parts[0] = parts[0] + left * right;
-    }
-}
-
-#[inline(always)]
-fn total<V: Number>(parts: [V; LANES]) -> V {
-    (parts[0] + parts[2]) + (parts[1] + parts[3])
 }
