@@ -2,9 +2,9 @@
 
 use crate::algebra::Monoid;
 
-/// Runs a kernel as a function of its own, which has all the registers. Where values are machine numbers, it is compiled
-/// once for each instruction set. That holds only of what is inlined, so the closure must be `#[inline(always)]`.
-#[inline(never)]
+/// Runs a kernel. Where values are machine numbers, it is compiled once for each instruction set, as a function that has
+/// all the registers. That holds only of what is inlined, so the closure must be `#[inline(always)]`.
+#[inline(always)]
 pub(crate) fn vectorised<A: Monoid, T>(kernel: impl FnOnce() -> T) -> T {
     if A::DENSE { pulp::Arch::new().dispatch(Kernel(kernel)) } else { kernel() }
 }

@@ -14,6 +14,8 @@ use underlink_core::__private::{Grouped, span};
 /// Hooks with one anchor, whose members are all wide or all narrow.
 #[derive(Clone, Debug)]
 pub(in crate::lcfrs) struct Bundle {
+    /// Among all the grammar's.
+    pub number: u32,
     pub has_wide_members: bool,
     /// Whether there are several, all with the same members. Their factors are then a matrix, row by row.
     pub is_full: bool,
@@ -21,7 +23,7 @@ pub(in crate::lcfrs) struct Bundle {
     pub hooks: Range<u32>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(in crate::lcfrs) struct Hook {
     pub head: u32,
     /// In `Hooks::members`.
@@ -73,7 +75,8 @@ impl Hooks {
             }
             let (own, of) = (&all[first_hook as usize..], |hook: &Hook| span(&members, &hook.members));
             let is_full = own.len() > 1 && own.iter().all(|hook| of(hook) == of(&own[0]));
-            bundles.push((anchor, Bundle { has_wide_members, is_full, hooks: first_hook..all.len() as u32 }));
+            let number = bundles.len() as u32;
+            bundles.push((anchor, Bundle { number, has_wide_members, is_full, hooks: first_hook..all.len() as u32 }));
         }
         Self { is_mirrored, is_wide, bundles: Grouped::new(size, bundles), all, members, rules }
     }

@@ -12,7 +12,7 @@ use std::ops::Range;
 
 pub(super) use factors::{Cached, Factors, Weights};
 pub(super) use given::Given;
-pub(super) use hooks::{Bundle, Hooks};
+pub(super) use hooks::{Bundle, Hook, Hooks};
 use smallvec::SmallVec;
 
 use super::binarise::{EMPTY, Production, Tables};

@@ -3,11 +3,10 @@
 //! Where the grammar [is mirrored](crate::lcfrs::cfg::Hooks::is_mirrored), columns and rows count states from the end of
 //! the input. [`Problem::turned`] goes between the two counts.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::Problem;
-use super::hooked::HookRows;
+use super::hooked::Stored;
 use super::tiles::lanes;
 use crate::algebra::Semiring;
 use crate::algebra::solving::Operation;
@@ -15,7 +14,8 @@ use crate::lcfrs::cfg::{Binary, Factors, Weights};
 use underlink_core::__private::Grouped;
 
 pub(super) struct Column<V> {
-    /// They begin with a row of zeros, which stands for every row that is absent.
+    /// They begin with a row of zeros, which stands for every row that is absent. While the column is being filled, they
+    /// end with spare rows of zeros.
     pub cells: Vec<V>,
     /// Of a row.
     pub length: usize,
@@ -42,35 +42,43 @@ impl<V: Clone> Column<V> {
         self.rows[symbol as usize] as usize
     }
 
-    /// As [`row`](Self::row), which it adds if it is absent.
-    #[inline(always)]
-    pub fn open(&mut self, symbol: u32) -> usize {
-        if self.row(symbol) == 0 {
-            self.add(symbol);
-        }
-        self.row(symbol)
-    }
-
-    /// The same for several symbols, whose rows are left in `rows`.
+    /// The cells without the spare rows.
     #[inline]
-    pub fn open_all(&mut self, symbols: &[u32], rows: &mut Vec<u32>) {
-        rows.resize(symbols.len(), 0);
-        let (starts, mut are_there) = (self.rows.as_slice(), true);
-        for (row, &symbol) in rows.iter_mut().zip(symbols) {
-            *row = starts[symbol as usize];
-            are_there &= *row != 0;
-        }
-        if !are_there {
-            let absent = rows.iter_mut().zip(symbols).filter(|(row, _)| **row == 0);
-            absent.for_each(|(row, &symbol)| *row = self.open(symbol) as u32);
+    pub fn used(&self) -> usize {
+        (self.symbols.len() + 1) * self.length
+    }
+
+    /// Sees that there are so many spare rows.
+    #[inline]
+    pub fn spare(&mut self, rows: usize, zero: V) {
+        let needed = self.used() + rows * self.length;
+        if self.cells.len() < needed {
+            self.cells.resize(needed, zero);
         }
     }
 
-    #[inline(never)]
-    fn add(&mut self, symbol: u32) {
-        self.rows[symbol as usize] = self.cells.len() as u32;
-        self.symbols.push(symbol);
-        self.cells.extend_from_within(..self.length);
+    /// As [`row`](Self::row), which it adds if it is absent.
+    #[inline]
+    pub fn open(&mut self, symbol: u32) -> usize {
+        if self.row(symbol) == 0 && self.cells.len() == self.used() {
+            self.cells.extend_from_within(..self.length);
+        }
+        self.with_spares().1(symbol)
+    }
+
+    /// The cells, and an [`open`](Self::open) that leaves them where they are. There must be enough spare rows.
+    #[inline(always)]
+    pub fn with_spares(&mut self) -> (&mut [V], impl FnMut(u32) -> usize) {
+        let (rows, symbols, length) = (self.rows.as_mut_slice(), &mut self.symbols, self.length);
+        let open = move |symbol: u32| {
+            let row = &mut rows[symbol as usize];
+            if *row == 0 {
+                symbols.push(symbol);
+                *row = (symbols.len() * length) as u32;
+            }
+            *row as usize
+        };
+        (&mut self.cells, open)
     }
 }
 
@@ -84,8 +92,8 @@ pub(in crate::lcfrs) struct Chart<'a, S: Semiring> {
     /// In states. Only in a lattice is it over 1.
     pub(super) longest_word: usize,
     pub(super) columns: Vec<Column<S::Value>>,
-    /// By column, and then by the first hook of a bundle.
-    pub(super) hooked: Vec<BTreeMap<u32, HookRows<S::Value>>>,
+    /// By column.
+    pub(super) hooked: Vec<Stored<S::Value>>,
 }
 
 impl Problem<'_> {
@@ -117,24 +125,39 @@ impl<S: Semiring> Chart<'_, S> {
         (column, self.columns[column].row(symbol) + place)
     }
 
-    /// The states at which a production may split a span, each with the values of its left and right child.
-    #[inline]
-    pub(super) fn splits(&self, binary: &Binary, start: u32, end: u32) -> impl Iterator<Item = (u32, [&S::Value; 2])> {
+    /// Visits each way in which one of `binaries` may split a span: the state between its children, and their values,
+    /// of which the anchor's is not zero.
+    #[inline(always)]
+    pub(super) fn for_splits(
+        &self,
+        binaries: &[Binary],
+        (start, end): (u32, u32),
+        mut visit: impl FnMut(&Binary, u32, [&S::Value; 2]),
+    ) {
         let (hooks, last) = (&self.problem.cfg.hooks, self.problem.input.last as usize);
-        let (member, anchor) = binary.member_and_anchor(hooks.is_mirrored);
+        let children = |binary: &Binary| binary.member_and_anchor(hooks.is_mirrored);
         let (near, far) = self.problem.turned(start as usize, end as usize);
-        let (column, row) = (&self.columns[far], self.columns[far].row(anchor));
-        let reach = |symbol: u32| if hooks.is_wide[symbol as usize] { far - near } else { self.longest_word };
-        let first = if row == 0 { far } else { far.saturating_sub(reach(anchor)).max(near + 1) };
-        (first..far.min(near + reach(member) + 1)).map(move |middle| {
-            let before = &self.columns[middle];
-            let (member, anchor) = (&before.cells[before.row(member) + near], &column.cells[row + middle]);
-            if hooks.is_mirrored {
-                ((last - middle) as u32, [anchor, member])
-            } else {
-                (middle as u32, [member, anchor])
+        let (column, mut middles) = (&self.columns[far], Vec::new());
+        for alike in binaries.chunk_by(|a, b| children(a).1 == children(b).1) {
+            let anchors = &column.cells[column.row(children(&alike[0]).1)..];
+            middles.clear();
+            let all = (near + 1..far).map(|middle| (middle, &self.columns[middle], &anchors[middle]));
+            middles.extend(all.filter(|(.., anchor)| !self.semiring.is_zero(anchor)));
+            for binary in if middles.is_empty() { &[] } else { alike } {
+                let member = children(binary).0;
+                let reach = if hooks.is_wide[member as usize] { far } else { near + self.longest_word };
+                for &(middle, before, anchor) in middles.iter().take_while(|(middle, ..)| *middle <= reach) {
+                    let member = match before.row(member) {
+                        0 => continue,
+                        row => &before.cells[row + near],
+                    };
+                    match hooks.is_mirrored {
+                        true => visit(binary, (last - middle) as u32, [anchor, member]),
+                        false => visit(binary, middle as u32, [member, anchor]),
+                    }
+                }
             }
-        })
+        }
     }
 
     /// The operations of the closure that bear on a column, between the starts of its rows.

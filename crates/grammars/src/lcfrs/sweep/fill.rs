@@ -1,11 +1,10 @@
 //! The filling of the chart: column by column, and in each from the shortest span to the longest.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::Problem;
 use super::chart::{Chart, Column};
-use super::hooked::HookRows;
+use super::hooked::{HookRows, Stored};
 use crate::Result;
 use crate::algebra::Semiring;
 use crate::algebra::solving::Schedule;
@@ -23,8 +22,6 @@ struct Fill<'c, 'a, S: Semiring> {
     meter: &'c Meter,
     /// The bytes that stored hooks may still take. Beyond those, a hook is summed again whenever it is needed.
     room: usize,
-    /// A buffer for the rows of a bundle's heads.
-    heads: Vec<u32>,
 }
 
 impl<'a, S: Semiring> Chart<'a, S> {
@@ -63,10 +60,10 @@ impl<'a, S: Semiring> Chart<'a, S> {
             words: Grouped::new(states, by_column),
             longest_word: words().map(|(leaf, _)| (leaf.to - leaf.from) as usize).max().unwrap_or(1),
             columns: vec![Column::new(semiring, 0, 0, Vec::new())],
-            hooked: (0..states).map(|_| BTreeMap::new()).collect(),
+            hooked: (0..states).map(|_| Stored::new()).collect(),
         };
         let room = meter.budget().memory_limit() / 8;
-        let is_whole = Fill { chart: &mut chart, watch, meter, room, heads: Vec::new() }.run()?;
+        let is_whole = Fill { chart: &mut chart, watch, meter, room }.run()?;
         Ok((chart, is_whole))
     }
 
@@ -120,6 +117,7 @@ impl<S: Semiring> Fill<'_, '_, S> {
                 (Column::new(self.chart.semiring, end, problem.cfg.size, buffer), Vec::new());
             self.chart.read_words(end, &mut column);
             self.fill(end, &mut column, &mut unweighed)?;
+            column.cells.truncate(column.used());
             if !((self.watch)(end, &column.cells) && (self.watch)(end, &unweighed)) {
                 return Ok(false);
             }
@@ -166,22 +164,21 @@ impl<S: Semiring> Fill<'_, '_, S> {
         (anchor, value): (u32, &S::Value),
         column: &mut Column<S::Value>,
     ) -> Result<()> {
-        let (chart, key) = (&mut *self.chart, bundle.hooks.start);
-        let (hooks, mut fresh) = (&chart.problem.cfg.hooks, None);
-        let rows = match chart.hooked[middle].get(&key) {
-            Some(stored) => stored,
+        let (chart, mut fresh) = (&mut *self.chart, None);
+        let (hooks, stored) = (&chart.problem.cfg.hooks, &chart.hooked[middle]);
+        let rows = match stored.place(bundle) {
+            Some(place) => &stored.all[place],
             None => fresh.insert(HookRows::new(chart, bundle, middle, self.meter)?),
         };
         self.meter.tick(rows.cells.len() / 4)?;
-        column.open_all(&rows.heads, &mut self.heads);
-        rows.add_to(chart.semiring, &mut column.cells, &self.heads, value);
+        rows.add_to(chart.semiring, column, value);
         // A narrow anchor meets its hooks only once.
         if let Some(rows) = fresh.filter(|_| hooks.is_wide[anchor as usize])
             && let Some(room) = self.room.checked_sub(rows.heap_size(chart.semiring))
         {
             self.meter.charge(self.room - room)?;
             self.room = room;
-            chart.hooked[middle].insert(key, rows);
+            chart.hooked[middle].insert(bundle, rows, self.meter)?;
         }
         Ok(())
     }

@@ -100,14 +100,11 @@ impl<'a, S: Semiring> Chart<'a, S> {
                 }
             }
         }
-        for binary in cfg.binaries_of.get(symbol) {
-            let factor = &self.factors.binary[binary.production as usize];
-            for (middle, [left, right]) in self.splits(binary, start, end) {
-                if wanted([factor, left, right]) {
-                    visit(binary.rule, &[self.node(binary.left, start, middle), self.node(binary.right, middle, end)]);
-                }
+        self.for_splits(cfg.binaries_of.get(symbol), (start, end), |binary, middle, [left, right]| {
+            if wanted([&self.factors.binary[binary.production as usize], left, right]) {
+                visit(binary.rule, &[self.node(binary.left, start, middle), self.node(binary.right, middle, end)]);
             }
-        }
+        });
         let exists = |lift: &&Lift| self.has(lift.child, start, end) && !weights.of(lift.rule).is_zero();
         for lift in cfg.lifts_of.get(symbol).iter().filter(exists) {
             visit(lift.rule, &Problem::lifted(lift, Node::Item(lift.child, start, end), start, end, empty));

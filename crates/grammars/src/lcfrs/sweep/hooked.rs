@@ -1,11 +1,11 @@
 //! The rows of a bundle's hooks. They are summed when their anchor first turns up beside them, and so most never are.
 
-use super::Chart;
+use super::chart::{Chart, Column};
 use super::tiles::{LANES, TILE, add_tile, dot, for_tiles, lanes, sum_of_tiles, tile};
 use crate::Result;
 use crate::algebra::Semiring;
 use crate::formalism::Meter;
-use crate::lcfrs::cfg::Bundle;
+use crate::lcfrs::cfg::{Bundle, Hook};
 use crate::simd::vectorised;
 use underlink_core::__private::span;
 
@@ -14,11 +14,9 @@ pub(super) struct HookRows<V> {
     /// The places of a column's rows that these rows cover. Narrow members leave out all but the last few.
     pub first: usize,
     pub length: usize,
-    /// As the bundle is, unless there is no row.
+    /// As the bundle is.
     pub is_full: bool,
-    /// In `Hooks::all`.
-    pub hooks: Vec<u32>,
-    pub heads: Vec<u32>,
+    pub hooks: Vec<Hook>,
     pub cells: Vec<V>,
 }
 
@@ -38,19 +36,30 @@ impl<V: Clone> HookRows<V> {
                 (first, column.length - first)
             }
         };
-        let members = |hook: u32| span(&all.members, &all.all[hook as usize].members);
-        let (mut hooks, mut work) = (Vec::with_capacity(bundle.hooks.len()), 0);
-        for hook in bundle.hooks.clone() {
-            work += members(hook).len();
-            if members(hook).iter().any(|&member| column.row(member) != 0) {
-                hooks.push(hook);
+        let own = span(&all.all, &bundle.hooks);
+        let (starts, members) = (column.rows.as_slice(), all.members.as_slice());
+        // Neither whether a hook has a member nor which it has can be foreseen, so there is no branch on those.
+        let is_there =
+            |hook: &Hook| span(members, &hook.members).iter().fold(0, |any, &m| any | starts[m as usize]) != 0;
+        let (mut hooks, mut count) = (own.to_vec(), 0);
+        if bundle.is_full {
+            count = if is_there(&own[0]) { own.len() } else { 0 };
+        } else {
+            for hook in own {
+                hooks[count] = hook.clone();
+                count += usize::from(is_there(hook));
             }
         }
-        meter.tick(work * length.div_ceil(lanes::<S>()))?;
+        hooks.truncate(count);
+        hooks.shrink_to_fit();
+        let work = own[own.len() - 1].members.end - own[0].members.start;
+        meter.tick(work as usize * length.div_ceil(lanes::<S>()))?;
         meter.afford(hooks.len() * length * size_of::<V>())?;
-        let heads = hooks.iter().map(|&hook| all.all[hook as usize].head).collect();
-        let (cells, is_full) = (vec![chart.semiring.zero(); hooks.len() * length], bundle.is_full && !hooks.is_empty());
-        let mut rows = Self { first, length, is_full, cells, hooks, heads };
+        let (cells, is_full) = (vec![chart.semiring.zero(); hooks.len() * length], bundle.is_full);
+        let mut rows = Self { first, length, is_full, cells, hooks };
+        if count == 0 {
+            return Ok(rows);
+        }
         vectorised::<S, _>(
             #[inline(always)]
             || for_tiles!(S::DENSE, length, |offset, L| rows.sum_tiles::<L, S>(chart, end, offset)),
@@ -67,7 +76,7 @@ impl<V: Clone> HookRows<V> {
             self.cells.chunks_exact_mut(self.length).map(|row| &mut row[offset..offset + L].as_chunks_mut().0[0]);
         if S::DENSE && self.is_full {
             // The members' tiles are gathered once for all the hooks.
-            let members = &all.all[self.hooks[0] as usize].members;
+            let members = &self.hooks[0].members;
             let tiles: Vec<[V; L]> = span(&all.members, members).iter().map(of).cloned().collect();
             for (row, factors) in rows.zip(chart.factors.binary[members.start as usize..].chunks_exact(tiles.len())) {
                 match L {
@@ -77,23 +86,27 @@ impl<V: Clone> HookRows<V> {
             }
             return;
         }
-        for (row, &hook) in rows.zip(&self.hooks) {
-            let members = &all.all[hook as usize].members;
+        for (row, Hook { members, .. }) in rows.zip(&self.hooks) {
             let tiles = span(&all.members, members).iter().map(of);
             *row = sum_of_tiles(semiring, tiles.zip(span(&chart.factors.binary, members)));
         }
     }
 
-    /// Adds each hook times `anchor` to its head, whose row in `cells` begins at the same place of `heads`.
-    pub fn add_to<S: Semiring<Value = V>>(&self, semiring: &S, cells: &mut [V], heads: &[u32], anchor: &V) {
+    /// Adds each hook times `anchor` to its head.
+    #[inline]
+    pub fn add_to<S: Semiring<Value = V>>(&self, semiring: &S, column: &mut Column<V>, anchor: &V) {
+        if self.hooks.is_empty() {
+            return;
+        }
+        column.spare(self.hooks.len(), semiring.zero());
         vectorised::<S, _>(
             #[inline(always)]
             || {
-                let anchor = anchor.clone();
+                let (anchor, (cells, mut open)) = (anchor.clone(), column.with_spares());
                 for_tiles!(S::DENSE, self.length, |offset, L| {
                     let cells = &mut cells[self.first + offset..];
-                    for (&head, row) in heads.iter().zip(self.cells.chunks_exact(self.length)) {
-                        add_tile::<L, S>(semiring, (cells, head as usize), tile(row, offset), &anchor);
+                    for (hook, row) in self.hooks.iter().zip(self.cells.chunks_exact(self.length)) {
+                        add_tile::<L, S>(semiring, (cells, open(hook.head)), tile(row, offset), &anchor);
                     }
                 });
             },
@@ -102,7 +115,35 @@ impl<V: Clone> HookRows<V> {
 
     pub fn heap_size<S: Semiring<Value = V>>(&self, semiring: &S) -> usize {
         let own =
-            2 * size_of::<Self>() + 2 * self.hooks.capacity() * size_of::<u32>() + size_of_val(self.cells.as_slice());
+            2 * size_of::<Self>() + self.hooks.capacity() * size_of::<Hook>() + size_of_val(self.cells.as_slice());
         self.cells.iter().map(|value| semiring.heap_size(value)).fold(own, usize::saturating_add)
+    }
+}
+
+/// The rows that are kept of the hooks that end in one column.
+pub(super) struct Stored<V> {
+    /// By bundle, one more than its place in `all`, or 0. It ends after the last that has one.
+    places: Vec<u32>,
+    pub all: Vec<HookRows<V>>,
+}
+
+impl<V> Stored<V> {
+    pub fn new() -> Self {
+        Self { places: Vec::new(), all: Vec::new() }
+    }
+
+    /// In `all`.
+    #[inline]
+    pub fn place(&self, bundle: &Bundle) -> Option<usize> {
+        (*self.places.get(bundle.number as usize)? as usize).checked_sub(1)
+    }
+
+    pub fn insert(&mut self, bundle: &Bundle, rows: HookRows<V>, meter: &Meter) -> Result<()> {
+        let (number, length) = (bundle.number as usize, self.places.len());
+        meter.reserve(&mut self.places, (number + 1).saturating_sub(length))?;
+        self.places.resize(length.max(number + 1), 0);
+        self.all.push(rows);
+        self.places[number] = self.all.len() as u32;
+        Ok(())
     }
 }

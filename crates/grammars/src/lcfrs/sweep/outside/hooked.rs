@@ -22,14 +22,18 @@ impl<S: Semiring<Value: Number>> Backward<'_, '_, S> {
         anchor: S::Value,
         heads: &[S::Value],
     ) -> Result<S::Value> {
-        let (chart, semiring, key) = (self.chart, self.chart.semiring, bundle.hooks.start);
-        let (starts, mut fresh) = (chart.columns[end].rows.as_slice(), None);
-        let rows = match chart.hooked[middle].get(&key) {
-            Some(stored) => stored,
-            None => fresh.insert(HookRows::new(chart, bundle, middle, self.meter)?),
+        let (chart, semiring, mut fresh) = (self.chart, self.chart.semiring, None);
+        let (starts, stored) = (chart.columns[end].rows.as_slice(), &chart.hooked[middle]);
+        let (rows, outside) = match stored.place(bundle) {
+            Some(place) => (&stored.all[place], &mut self.hooked[middle][place]),
+            None => {
+                let rows = HookRows::new(chart, bundle, middle, self.meter)?;
+                let zeros = vec![semiring.zero(); rows.cells.len()];
+                let (rows, outside) = fresh.insert((rows, zeros));
+                (&*rows, outside)
+            }
         };
         self.meter.tick(rows.cells.len() / 2)?;
-        let outside = self.hooked[middle].entry(key).or_insert_with(|| vec![semiring.zero(); rows.cells.len()]);
         let mut sum = semiring.zero();
         vectorised::<S, _>(
             #[inline(always)]
@@ -37,9 +41,9 @@ impl<S: Semiring<Value: Number>> Backward<'_, '_, S> {
                 for_tiles!(S::DENSE, rows.length, |offset, L| {
                     let (heads, mut parts) = (&heads[rows.first + offset..], [semiring.zero(); L]);
                     let hooks = rows.cells.chunks_exact(rows.length).zip(outside.chunks_exact_mut(rows.length));
-                    for (&head, (inside, outside)) in rows.heads.iter().zip(hooks) {
+                    for (hook, (inside, outside)) in rows.hooks.iter().zip(hooks) {
                         let (above, inside) =
-                            (tile::<L, _>(heads, starts[head as usize] as usize), tile::<L, _>(inside, offset));
+                            (tile::<L, _>(heads, starts[hook.head as usize] as usize), tile::<L, _>(inside, offset));
                         add_tile(semiring, (outside, offset), above, &anchor);
                         (0..L).for_each(|lane| parts[lane] = parts[lane] + above[lane] * inside[lane]);
                     }
@@ -47,9 +51,7 @@ impl<S: Semiring<Value: Number>> Backward<'_, '_, S> {
                 });
             },
         );
-        if let Some(rows) = fresh
-            && let Some(outside) = self.hooked[middle].remove(&key)
-        {
+        if let Some((rows, outside)) = fresh {
             self.open(&rows, &outside, middle)?;
         }
         Ok(sum)
@@ -57,7 +59,10 @@ impl<S: Semiring<Value: Number>> Backward<'_, '_, S> {
 
     /// Passes the outside weights of some hooks that end at `end` down to their members.
     pub(super) fn open(&mut self, rows: &HookRows<S::Value>, outside: &[S::Value], end: usize) -> Result<()> {
-        let members = rows.hooks.iter().map(|&hook| self.chart.problem.cfg.hooks.all[hook as usize].members.len());
+        if rows.hooks.is_empty() {
+            return Ok(());
+        }
+        let members = rows.hooks.iter().map(|hook| hook.members.len());
         self.meter.tick(members.sum::<usize>() * rows.length.div_ceil(2))?;
         vectorised::<S, _>(
             #[inline(always)]
@@ -73,11 +78,11 @@ impl<S: Semiring<Value: Number>> Backward<'_, '_, S> {
         let (semiring, hooks, column) = (chart.semiring, &chart.problem.cfg.hooks, &chart.columns[end]);
         let (below, first) = (outside[end].as_mut_slice(), rows.first + offset);
         let start = |member: &u32| column.row(*member) + first;
-        let hooked = rows.hooks.iter().map(|&hook| &hooks.all[hook as usize].members);
+        let hooked = rows.hooks.iter().map(|hook| &hook.members);
         let hooked = hooked.zip(above.chunks_exact(rows.length).map(|row| *tile::<L, _>(row, offset)));
         if S::DENSE && rows.is_full {
             // As forwards, the members' tiles lie side by side meanwhile.
-            let starts = span(&hooks.members, &hooks.all[rows.hooks[0] as usize].members).iter().map(start);
+            let starts = span(&hooks.members, &rows.hooks[0].members).iter().map(start);
             let insides: Vec<_> = starts.clone().map(|start| *tile::<L, _>(&column.cells, start)).collect();
             let mut passed = vec![[semiring.zero(); L]; insides.len()];
             for (members, above) in hooked {

@@ -7,8 +7,6 @@
 mod hooked;
 mod slopes;
 
-use std::collections::BTreeMap;
-
 pub(in crate::lcfrs) use slopes::Rates;
 
 use super::{Chart, Problem, Summed};
@@ -96,7 +94,7 @@ struct Backward<'c, 'a, S: Semiring> {
     /// As the cells of each column, over the total.
     outside: Vec<Vec<S::Value>>,
     /// The same for the stored hooks.
-    hooked: Vec<BTreeMap<u32, Vec<S::Value>>>,
+    hooked: Vec<Vec<Vec<S::Value>>>,
     /// The expected uses of each binary production, over its factor.
     slopes: Vec<S::Value>,
     leaves: Vec<f64>,
@@ -107,7 +105,7 @@ struct Backward<'c, 'a, S: Semiring> {
 
 impl<'c, 'a, S: Semiring<Value: Number>> Backward<'c, 'a, S> {
     fn new(chart: &'c Chart<'a, S>, wanted: Wanted, meter: &'c Meter) -> Result<Self> {
-        let hooks = chart.hooked.iter().flat_map(BTreeMap::values).map(|rows| &rows.cells);
+        let hooks = chart.hooked.iter().flat_map(|stored| &stored.all).map(|rows| &rows.cells);
         let mut cells = chart.columns.iter().map(|column| &column.cells).chain(hooks);
         cells.try_for_each(|cells| meter.charge(size_of_val(cells.as_slice())))?;
         let zeros = |length| vec![chart.semiring.zero(); length];
@@ -116,7 +114,11 @@ impl<'c, 'a, S: Semiring<Value: Number>> Backward<'c, 'a, S> {
             wanted,
             meter,
             outside: chart.columns.iter().map(|column| zeros(column.cells.len())).collect(),
-            hooked: vec![BTreeMap::new(); chart.hooked.len()],
+            hooked: chart
+                .hooked
+                .iter()
+                .map(|stored| stored.all.iter().map(|rows| zeros(rows.cells.len())).collect())
+                .collect(),
             slopes: zeros(if wanted.rules { chart.factors.binary.len() } else { 0 }),
             leaves: vec![0.0; chart.leaves.len()],
             empties: Vec::new(),
@@ -128,8 +130,8 @@ impl<'c, 'a, S: Semiring<Value: Number>> Backward<'c, 'a, S> {
         let chart = self.chart;
         self.seed();
         for (end, column) in chart.columns.iter().enumerate().skip(1).rev() {
-            for (key, outside) in std::mem::take(&mut self.hooked[end]) {
-                self.open(&chart.hooked[end][&key], &outside, end)?;
+            for (rows, outside) in chart.hooked[end].all.iter().zip(std::mem::take(&mut self.hooked[end])) {
+                self.open(rows, &outside, end)?;
             }
             let (mut outside, mut unweighed) = (std::mem::take(&mut self.outside[end]), Vec::new());
             // What flowed to an item that does not exist is of no use, and might overflow further down.
