@@ -33,7 +33,7 @@ impl<D: Deduction> Inferences<D> {
     }
 
     /// Reports that `rule` derives `conclusion` from `premises`.
-    #[inline]
+    #[inline(always)]
     pub fn derive(&mut self, conclusion: D::Item, rule: D::Rule, premises: &[ItemId]) {
         if self.admits(rule.weight()) {
             self.push(conclusion, Some(rule), premises);
@@ -92,7 +92,7 @@ impl<D: Deduction> Inferences<D> {
         true
     }
 
-    #[inline]
+    #[inline(always)]
     fn push(&mut self, conclusion: D::Item, rule: Option<D::Rule>, premises: &[ItemId]) {
         match self.batches.last_mut() {
             Some(last) if rule.is_none() && last.rule.is_none() && last.arity == premises.len() => last.length += 1,

@@ -58,7 +58,8 @@ impl<I: Clone + Eq + Hash, T> Stage<I, T> {
     #[inline(always)]
     pub fn push(&mut self, item: &I, known: T, meter: &Meter) -> Result<()> {
         meter.reserve(&mut self.items, 1)?;
-        self.items.push((item.clone(), known));
+        // Unlike `push`, this copies the item straight to its place.
+        self.items.extend(std::iter::once_with(|| (item.clone(), known)));
         Ok(())
     }
 

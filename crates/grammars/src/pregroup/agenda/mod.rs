@@ -18,6 +18,7 @@ use std::hash::{Hash, Hasher};
 
 use super::Step;
 use super::columns::{Column, Columns, NONE};
+use super::trie::Affix;
 use crate::deduction::{Deduction, Inferences, ItemId};
 use underlink_core::__private::Grouped;
 
@@ -53,14 +54,36 @@ impl Columns<'_> {
 /// places, and estimates unless a link weighs more than 1.
 pub struct System<'a> {
     columns: Columns<'a>,
-    /// For each column, the summed best log weights of those before it. `None` if there is no such bound, since a link
-    /// weighs more than 1 or an entry leaps.
-    best_before: Option<Vec<f64>>,
+    /// `None` if there is no bound, since a link weighs more than 1 or an entry leaps.
+    bounds: Option<Bounds>,
     /// By prefix: the entries that begin with it, and where each leads.
     entries: Grouped<(Step, Onward)>,
     /// The rank of the `Arc`s of each prefix, which is just under that of its `Span`s; and of each suffix's `Below`s.
     prefix_ranks: Vec<u32>,
     suffix_ranks: Vec<u32>,
+}
+
+/// The summed best log weights of the columns on one side of an item's end.
+struct Bounds {
+    /// Up to each slot's column, and each suffix's.
+    to_slot: Vec<f64>,
+    to_suffix: Vec<f64>,
+    /// From each prefix's column.
+    from_prefix: Vec<f64>,
+    total: f64,
+}
+
+impl Bounds {
+    fn new(columns: &Columns<'_>) -> Self {
+        let best = columns.all.iter().map(|column| columns.best_weight(column).ln());
+        let before: Vec<f64> = best.scan(0.0, |sum, best| Some(std::mem::replace(sum, *sum + best))).collect();
+        let total = before[before.len() - 1];
+        let through = |suffix: &Affix| before.get(suffix.column as usize + 1).map_or(total, |&sum| sum);
+        let to_suffix: Vec<f64> = columns.suffixes.iter().map(through).collect();
+        let to_slot = columns.suffix_in.iter().map(|&suffix| to_suffix.get(suffix as usize).map_or(0.0, |&sum| sum));
+        let from_prefix = columns.prefixes.iter().map(|prefix| total - before[prefix.column as usize]).collect();
+        Self { to_slot: to_slot.collect(), to_suffix, from_prefix, total }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -73,10 +96,7 @@ enum Onward {
 impl<'a> System<'a> {
     pub(super) fn new(columns: Columns<'a>) -> Self {
         let is_bounded = !columns.sentence.link_weights.has_gain() && columns.sentence.leaps.is_empty();
-        let best_before = is_bounded.then(|| {
-            let best = columns.all.iter().map(|column| columns.best_weight(column).ln());
-            best.scan(0.0, |sum, best| Some(std::mem::replace(sum, *sum + best))).collect()
-        });
+        let bounds = is_bounded.then(|| Bounds::new(&columns));
         let mut onward: Vec<_> = (0..columns.suffixes.len() as u32).map(Onward::Suffix).collect();
         columns.boundaries().for_each(|(suffix, prefix)| onward[suffix as usize] = Onward::Prefix(prefix));
         let splits = columns.splits.iter();
@@ -87,7 +107,7 @@ impl<'a> System<'a> {
             prefix_ranks.extend(prefixes.clone().map(|prefix| 2 * prefix + suffixes.start));
             suffix_ranks.extend(suffixes.clone().map(|suffix| 2 * prefixes.end + suffix));
         }
-        Self { columns, best_before, entries, prefix_ranks, suffix_ranks }
+        Self { columns, bounds, entries, prefix_ranks, suffix_ranks }
     }
 }
 
@@ -178,14 +198,11 @@ impl Deduction for System<'_> {
     /// The best entries of the columns that the item does not cover.
     #[inline(always)]
     fn estimate(&self, item: &Item) -> Option<f64> {
-        let (columns, best_before) = (&self.columns, self.best_before.as_ref()?);
-        let after = |suffix: u32| columns.suffixes.get(suffix as usize).map_or(0, |s| s.column as usize + 1);
-        let at = |prefix: u32| columns.prefixes[prefix as usize].column as usize;
-        let (from, to) = match *item {
-            Item::Span { slot, prefix } => (after(columns.suffix_in[slot as usize]), at(prefix)),
-            Item::Arc { suffix, prefix } => (after(suffix), at(prefix)),
-            Item::Below { slot, suffix } => (after(columns.suffix_in[slot as usize]), after(suffix)),
-        };
-        Some(best_before[from] + (best_before[best_before.len() - 1] - best_before[to]))
+        let Bounds { to_slot, to_suffix, from_prefix, total } = self.bounds.as_ref()?;
+        Some(match *item {
+            Item::Span { slot, prefix } => to_slot[slot as usize] + from_prefix[prefix as usize],
+            Item::Arc { suffix, prefix } => to_suffix[suffix as usize] + from_prefix[prefix as usize],
+            Item::Below { slot, suffix } => to_slot[slot as usize] + (total - to_suffix[suffix as usize]),
+        })
     }
 }
