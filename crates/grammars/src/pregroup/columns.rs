@@ -99,8 +99,18 @@ pub(super) struct Links<'a> {
 impl Links<'_> {
     #[inline(always)]
     pub fn from(&self, left: u32) -> Step {
+        self.weighing(left, self.weights.from(left))
+    }
+
+    #[inline(always)]
+    pub fn weighing(&self, left: u32, weight: Weight) -> Step {
         let kind = if self.right == NONE { Kind::Join } else { Kind::Link(left, self.right) };
-        Step { kind, weight: self.weights.from(left), ..Step::JOIN }
+        Step { kind, weight, ..Step::JOIN }
+    }
+
+    #[inline]
+    pub fn are_weighted(&self) -> bool {
+        !self.weights.is_empty()
     }
 }
 
@@ -243,9 +253,11 @@ impl<'a> Columns<'a> {
             }
             let simples = span(&self.simples, &self.choices[choice as usize].simples);
             // A simple type with no partner on one side must link to the other.
-            let earliest = simples.iter().rposition(|&x| !self.alphabet.partner_after(x, column)).map_or(0, |k| k + 1);
-            let latest =
-                simples.iter().position(|&x| !self.alphabet.partner_before(x, column)).unwrap_or(simples.len());
+            let (mut earliest, mut latest) = (0, simples.len());
+            for (k, &x) in simples.iter().enumerate() {
+                earliest = if self.alphabet.partner_after(x, column) { earliest } else { k + 1 };
+                latest = latest.min(if self.alphabet.partner_before(x, column) { latest } else { k });
+            }
             if earliest > latest && !leftovers {
                 continue;
             }

@@ -60,6 +60,11 @@ impl LinkWeights {
 impl LinksTo<'_> {
     pub const NONE: Self = Self(&[]);
 
+    #[inline]
+    pub fn is_empty(self) -> bool {
+        self.0.is_empty()
+    }
+
     /// A model weighs every link, and then this is one look.
     #[inline(always)]
     pub fn from(self, left: u32) -> Weight {

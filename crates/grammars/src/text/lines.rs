@@ -57,7 +57,7 @@ fn peek(mut source: Source) -> io::Result<(Vec<u8>, Source)> {
 
 /// How many there are, if the bytes are UTF-8.
 fn code_points(bytes: &[u8]) -> usize {
-    bytes.iter().filter(|&&byte| byte & 0xc0 != 0x80).count()
+    if bytes.is_ascii() { bytes.len() } else { bytes.iter().filter(|&&byte| byte & 0xc0 != 0x80).count() }
 }
 
 /// The bytes of `source`, decompressed if they are gzip.

@@ -8,7 +8,7 @@ use crate::Result;
 use crate::algebra::{MMonoid, Monoid, Weight};
 use crate::formalism::Meter;
 use crate::pregroup::Step;
-use crate::pregroup::columns::{Column, Columns, Links, NONE, Opener, Split};
+use crate::pregroup::columns::{Column, Columns, NONE, Opener, Split};
 use crate::simd::vectorised;
 use underlink_core::__private::span;
 
@@ -34,6 +34,9 @@ struct Terms<V> {
     rows: Vec<(Row, V)>,
     slots: Vec<(u32, V)>,
 }
+
+/// Its `rows` and `slots`.
+type Lists<'t, V> = (&'t mut [(Row, V)], &'t mut [(u32, V)]);
 
 impl<'m, A: MMonoid<Step>> Chart<'m, A> {
     /// The algebra must distribute.
@@ -156,7 +159,7 @@ impl<'m, A: MMonoid<Step>> Chart<'m, A> {
         let cells = &mut self.cells;
         vectorised::<A, _>(
             #[inline(always)]
-            move || {
+            || {
                 append_sum(
                     algebra,
                     cells,
@@ -177,7 +180,11 @@ impl<'m, A: MMonoid<Step>> Chart<'m, A> {
             terms.rows.resize(openers.len(), (Row::default(), algebra.zero()));
             terms.slots.resize(openers.len(), (0, algebra.zero()));
         }
-        let (rows, slots) = self.gather(inner, openers, columns.links_to(prefix), &mut terms.rows, &mut terms.slots);
+        let (links, lists) = (columns.links_to(prefix), (terms.rows.as_mut_slice(), terms.slots.as_mut_slice()));
+        let (rows, slots) = match links.are_weighted() {
+            true => self.gather(inner, openers, |left| links.from(left), lists),
+            false => self.gather(inner, openers, |left| links.weighing(left, Weight::ONE), lists),
+        };
         let (rows, slots) = (&terms.rows[..rows], &terms.slots[..slots]);
         let band = Band::of(rows, slots.iter().map(|(slot, _)| *slot));
         meter.tick(openers.len())?;
@@ -196,14 +203,13 @@ impl<'m, A: MMonoid<Step>> Chart<'m, A> {
         &self,
         inner: Row,
         openers: &[Opener],
-        links: Links<'_>,
-        rows: &mut [(Row, A::Value)],
-        slots: &mut [(u32, A::Value)],
+        link_from: impl Fn(u32) -> Step,
+        (rows, slots): Lists<'_, A::Value>,
     ) -> (usize, usize) {
         let (algebra, belows, spans) = (self.algebra, self.belows.as_slice(), &self.cells[inner.cells()]);
         let (mut row_count, mut slot_count) = (0, 0);
         for opener in openers {
-            let (span, step) = (&spans[(opener.slot - inner.slots().start) as usize], links.from(opener.word));
+            let (span, step) = (&spans[(opener.slot - inner.slots().start) as usize], link_from(opener.word));
             if step.weight.is_zero() || (!A::DENSE && algebra.is_zero(span)) {
                 continue;
             }

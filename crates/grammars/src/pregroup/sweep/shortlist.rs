@@ -4,6 +4,7 @@
 //! the sum of its entries', its target's and its links'. No link may weigh more than 1.
 
 use hashbrown::HashSet;
+use smallvec::SmallVec;
 
 use super::graph::Swept;
 use crate::algebra::{Monoid, Semiring, Tropical};
@@ -82,7 +83,7 @@ impl Sentence {
             }
         }
         match self.contenders(&meter.scope())? {
-            Some(entries) => self.best_of(&|word, entry| entries.contains(&(word, entry)), f64::INFINITY, meter),
+            Some(entries) => self.best_of(&|word, entry| entries[word as usize].contains(&entry), f64::INFINITY, meter),
             None => Ok(None),
         }
     }
@@ -100,11 +101,11 @@ impl Sentence {
         swept.goal().map(|goal| self.parse_of(&swept.best_below(goal, &meter)?)).transpose()
     }
 
-    /// Words and entries that include those of every best parse.
+    /// For each word, entries that include those of every best parse.
     ///
     /// Rounding takes less than a unit from each column and each weighted link. So a best parse is roughly worse
     /// than the roughly best by no more units than there are of those, and the same holds of each of its steps.
-    fn contenders(&self, meter: &Meter) -> Result<Option<HashSet<(u32, u32)>>> {
+    fn contenders(&self, meter: &Meter) -> Result<Option<Vec<SmallVec<[u32; 4]>>>> {
         let mut columns = Columns::new(self, meter)?;
         columns.rescale();
         let slack = (columns.all.len() + if self.link_weights.is_empty() { 0 } else { self.most_links() }) as f64;
@@ -114,7 +115,7 @@ impl Sentence {
         };
         let room = 8 * self.words.len();
         let (mut entries, mut seen, mut stack) =
-            (HashSet::with_capacity(room), HashSet::with_capacity(room), vec![goal]);
+            (vec![SmallVec::new(); self.words.len()], HashSet::with_capacity(room), vec![goal]);
         while let Some(item) = stack.pop() {
             meter.tick(columns.all.len())?;
             // Where so much is tied, the exact chart is quicker.
@@ -125,8 +126,10 @@ impl Sentence {
             let visit = |step: Option<&Step>, premises: &[Item]| {
                 let own = step.map_or(0, |step| Rough::units(step.weight.ln()));
                 if premises.iter().map(|&premise| swept.score(premise)).sum::<f64>() - f64::from(own) >= least {
-                    if let Some(Kind::Entry(word, entry)) = step.map(|step| step.kind) {
-                        entries.insert((word, entry));
+                    if let Some(Kind::Entry(word, entry)) = step.map(|step| step.kind)
+                        && !entries[word as usize].contains(&entry)
+                    {
+                        entries[word as usize].push(entry);
                     }
                     stack.extend(premises.iter().filter(|&&premise| seen.insert(premise)));
                 }
