@@ -39,9 +39,10 @@ pub(in crate::lcfrs) struct Hooks {
     /// By anchor.
     pub bundles: Grouped<Bundle>,
     pub all: Vec<Hook>,
-    /// For each binary production, its child other than the anchor, and its rule.
+    /// For each binary production, its child other than the anchor, its rule, and its hook.
     pub members: Vec<u32>,
     pub rules: Vec<Completes>,
+    hook_of: Vec<u32>,
 }
 
 impl Hooks {
@@ -78,7 +79,17 @@ impl Hooks {
             let number = bundles.len() as u32;
             bundles.push((anchor, Bundle { number, has_wide_members, is_full, hooks: first_hook..all.len() as u32 }));
         }
-        Self { is_mirrored, is_wide, bundles: Grouped::new(size, bundles), all, members, rules }
+        let hook_of =
+            all.iter().zip(0..).flat_map(|(hook, number)| hook.members.clone().map(move |_| number)).collect();
+        Self { is_mirrored, is_wide, bundles: Grouped::new(size, bundles), all, members, rules, hook_of }
+    }
+
+    /// The anchor, bundle and hook of a production. Those of one hook lie together among their head's.
+    #[inline]
+    pub fn of(&self, binary: &Binary) -> (u32, &Bundle, &Hook) {
+        let (hook, anchor) = (self.hook_of[binary.production as usize], binary.member_and_anchor(self.is_mirrored).1);
+        let bundles = self.bundles.get(anchor);
+        (anchor, &bundles[usize::from(hook >= bundles[0].hooks.end)], &self.all[hook as usize])
     }
 }
 

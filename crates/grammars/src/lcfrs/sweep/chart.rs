@@ -125,32 +125,39 @@ impl<S: Semiring> Chart<'_, S> {
         (column, self.columns[column].row(symbol) + place)
     }
 
-    /// Visits each way in which one of `binaries` may split a span: the state between its children, and their values,
-    /// of which the anchor's is not zero.
+    /// Visits the ways in which `binaries`, which have one head, may split a span: the state between their children, and
+    /// the children's values. It leaves out those whose anchor is zero, and may leave out those whose hook and anchor
+    /// do not `matter`.
     #[inline(always)]
     pub(super) fn for_splits(
         &self,
         binaries: &[Binary],
         (start, end): (u32, u32),
+        matter: impl Fn([&S::Value; 2]) -> bool,
         mut visit: impl FnMut(&Binary, u32, [&S::Value; 2]),
     ) {
+        /// So many productions are quicker to try than their hook is to find.
+        const FEW: usize = 3;
         let (hooks, last) = (&self.problem.cfg.hooks, self.problem.input.last as usize);
-        let children = |binary: &Binary| binary.member_and_anchor(hooks.is_mirrored);
         let (near, far) = self.problem.turned(start as usize, end as usize);
-        let (column, mut middles) = (&self.columns[far], Vec::new());
-        for alike in binaries.chunk_by(|a, b| children(a).1 == children(b).1) {
-            let anchors = &column.cells[column.row(children(&alike[0]).1)..];
+        let (column, mut middles, mut rest) = (&self.columns[far], Vec::new(), binaries);
+        while let [first, ..] = rest {
+            let (anchor, bundle, hook) = hooks.of(first);
+            let own;
+            (own, rest) = rest.split_at(hook.members.len());
+            let (anchors, reach) = (&column.cells[column.row(anchor)..], near + self.longest_word + 1);
+            let is_open = |&middle: &usize| {
+                let hooked = || self.hooked[middle].value(bundle, hook, near);
+                !self.semiring.is_zero(&anchors[middle])
+                    && (own.len() <= FEW || hooked().is_none_or(|hooked| matter([hooked, &anchors[middle]])))
+            };
             middles.clear();
-            let all = (near + 1..far).map(|middle| (middle, &self.columns[middle], &anchors[middle]));
-            middles.extend(all.filter(|(.., anchor)| !self.semiring.is_zero(anchor)));
-            for binary in if middles.is_empty() { &[] } else { alike } {
-                let member = children(binary).0;
-                let reach = if hooks.is_wide[member as usize] { far } else { near + self.longest_word };
-                for &(middle, before, anchor) in middles.iter().take_while(|(middle, ..)| *middle <= reach) {
-                    let member = match before.row(member) {
-                        0 => continue,
-                        row => &before.cells[row + near],
-                    };
+            middles.extend((near + 1..if bundle.has_wide_members { far } else { far.min(reach) }).filter(is_open));
+            for binary in if middles.is_empty() { &[] } else { own } {
+                let member = binary.member_and_anchor(hooks.is_mirrored).0;
+                for &middle in &middles {
+                    let (before, anchor) = (&self.columns[middle], &anchors[middle]);
+                    let member = &before.cells[before.row(member) + near];
                     match hooks.is_mirrored {
                         true => visit(binary, (last - middle) as u32, [anchor, member]),
                         false => visit(binary, middle as u32, [member, anchor]),

@@ -1,5 +1,7 @@
 //! A filled chart as a hypergraph. Its edges are found again on demand, from the goal down.
 
+use std::cell::Cell;
+
 use smallvec::{SmallVec, smallvec};
 
 use super::{Chart, Problem};
@@ -76,12 +78,13 @@ impl<'a, S: Semiring> Chart<'a, S> {
     }
 
     /// Visits the edges into an item over some words. Of the binary ones, it visits those whose factor and children's
-    /// values are `wanted`, which none may be that has a child of zero.
+    /// values are `wanted`, which none may be that has a child of zero, or whose hook and anchor do not `matter`.
     #[inline]
     fn edges_over_words(
         &self,
         (symbol, start, end): (u32, u32, u32),
-        mut wanted: impl FnMut([&S::Value; 3]) -> bool,
+        matter: impl Fn([&S::Value; 2]) -> bool,
+        wanted: impl Fn([&S::Value; 3]) -> bool,
         mut visit: impl FnMut(Option<&Step<'a>>, &[Node]),
     ) {
         let Problem { cfg, input, rules, weights, .. } = self.problem;
@@ -100,7 +103,7 @@ impl<'a, S: Semiring> Chart<'a, S> {
                 }
             }
         }
-        self.for_splits(cfg.binaries_of.get(symbol), (start, end), |binary, middle, [left, right]| {
+        self.for_splits(cfg.binaries_of.get(symbol), (start, end), matter, |binary, middle, [left, right]| {
             if wanted([&self.factors.binary[binary.production as usize], left, right]) {
                 visit(binary.rule, &[self.node(binary.left, start, middle), self.node(binary.right, middle, end)]);
             }
@@ -147,7 +150,7 @@ impl<'a, S: Semiring> Hypergraph for Chart<'a, S> {
             }
             Node::Item(symbol, start, end) => {
                 let exists = |values: [&_; 3]| !values.into_iter().rev().any(|value| self.semiring.is_zero(value));
-                self.edges_over_words((symbol, start, end), exists, visit);
+                self.edges_over_words((symbol, start, end), |[hook, _]| !self.semiring.is_zero(hook), exists, visit);
             }
         }
     }
@@ -190,17 +193,22 @@ impl<'a, S: Semiring> Scored for Swept<'a, S> {
 
     #[inline]
     fn rising_edges(&self, node: Node, visit: impl FnMut(Option<&Step<'a>>, &[Node])) {
-        let (semiring, mut best) = (self.chart.semiring, f64::NEG_INFINITY);
+        let (semiring, best) = (self.chart.semiring, Cell::new(f64::NEG_INFINITY));
+        // A hook was added up in another order, so it may be a little under its best edge.
+        let may_rise = |[hook, anchor]: [&S::Value; 2]| {
+            let (hook, anchor) = (semiring.score(hook), semiring.score(anchor));
+            hook + anchor + 1e-9 * (1.0 + hook.abs() + anchor.abs()) >= best.get()
+        };
         // It adds in the order of `edge_score`, so that both round alike.
         let rises = |[factor, left, right]: [&S::Value; 3]| {
             let score = semiring.score(factor) + semiring.score(left) + semiring.score(right);
-            let is_higher = score > best;
-            best = if is_higher { score } else { best };
+            let is_higher = score > best.get();
+            best.set(if is_higher { score } else { best.get() });
             is_higher
         };
         match node {
             Node::Item(symbol, start, end) if start < end => {
-                self.chart.edges_over_words((symbol, start, end), rises, visit)
+                self.chart.edges_over_words((symbol, start, end), may_rise, rises, visit)
             }
             _ => self.edges(node, visit),
         }

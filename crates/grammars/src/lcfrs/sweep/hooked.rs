@@ -138,6 +138,14 @@ impl<V> Stored<V> {
         (*self.places.get(bundle.number as usize)? as usize).checked_sub(1)
     }
 
+    /// A hook's value at one place, if it is kept.
+    #[inline]
+    pub fn value(&self, bundle: &Bundle, hook: &Hook, place: usize) -> Option<&V> {
+        let rows = &self.all[self.place(bundle)?];
+        let row = rows.hooks.binary_search_by_key(&hook.members.start, |hook| hook.members.start).ok()?;
+        rows.cells.get(row * rows.length + place.checked_sub(rows.first)?)
+    }
+
     pub fn insert(&mut self, bundle: &Bundle, rows: HookRows<V>, meter: &Meter) -> Result<()> {
         let (number, length) = (bundle.number as usize, self.places.len());
         meter.reserve(&mut self.places, (number + 1).saturating_sub(length))?;
