@@ -353,6 +353,12 @@ impl<'a> Columns<'a> {
         neighbours.chain(self.leaps.iter().map(|&(suffix, column)| (suffix, self.all[column as usize].prefixes.start)))
     }
 
+    /// The number of slots up to the end of a suffix's column.
+    #[inline]
+    pub fn slots_through(&self, suffix: u32) -> u32 {
+        self.all[self.suffixes[suffix as usize].column as usize].slots
+    }
+
     /// The first suffix of the column that `slot` is in.
     #[inline]
     pub fn first_suffix_near(&self, slot: u32) -> u32 {
