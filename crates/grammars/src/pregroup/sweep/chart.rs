@@ -186,11 +186,11 @@ impl<'m, A: MMonoid<Step>> Chart<'m, A> {
             false => self.gather(inner, openers, |left| links.weighing(left, Weight::ONE), lists),
         };
         let (rows, slots) = (&terms.rows[..rows], &terms.slots[..slots]);
-        let band = match (rows.first(), openers.last()) {
-            // As a rule the first row begins at the first slot, and none ends after the last opener's column.
-            (Some((first, _)), Some(last)) if first.slots().start == 0 => Band(0, columns.slots_through(last.suffix)),
-            _ => Band::of(rows, slots.iter().map(|(slot, _)| *slot)),
-        };
+        // No term reaches beyond the last opener's column. As a rule one begins at slot 0 and one lies near that end.
+        let end = openers.last().map_or(0, |last| columns.slots_through(last.suffix));
+        let is_full = rows.first().is_some_and(|(first, _)| first.slots().start == 0)
+            && slots.last().is_some_and(|(last, _)| last + lanes::<A>() as u32 >= end);
+        let band = if is_full { Band(0, end) } else { Band::of(rows, slots.iter().map(|(slot, _)| *slot)) };
         meter.tick(openers.len())?;
         let row = self.append_products(band, rows, meter)?;
         let (new, low) = (&mut self.cells[row.cells()], row.slots().start);
