@@ -50,6 +50,7 @@ pub struct DenseMarginals {
 
 /// The log weight of a tree, and its nodes in preorder: each one's first word, one past its last, and its symbol.
 pub type DenseTree = (f64, Vec<(usize, usize, usize)>);
+type Span = (usize, usize, usize);
 
 impl DensePcfg {
     const MOST_RULES: usize = 4_000_000;
@@ -96,8 +97,8 @@ impl DensePcfg {
         self.sentence(scores, None, budget)?.log_partition(budget)
     }
 
-    /// A best tree.
-    pub fn best(&self, scores: DenseScores<'_>, budget: &Budget) -> Result<Option<DenseTree>> {
+    /// A best tree, as a [`DenseTree`].
+    pub fn best(&self, scores: DenseScores<'_>, budget: &Budget) -> Result<Option<(f64, Vec<Span>)>> {
         Ok(self.sentence(scores, None, budget)?.trees(Listing::Best(1), budget)?.pop())
     }
 
